@@ -1,1 +1,39 @@
-//! x
+//! Contour trees and exact contours of sampled scalar fields.
+//!
+//! A [`Grid`] is a box or a torus of samples. Its [`ContourTree`] has an arc for every family of
+//! contours, and its [`Peaks`] rank the maxima and minima. [`trace`] extracts the one contour of an
+//! arc, and an [`Octree`] whole level sets. Trees and surfaces share one interpolant, so the arcs
+//! that span a level are exactly the contours drawn at it.
+//!
+//! ```
+//! use ndarray::Array3;
+//! use rhotree_topology::{ContourTree, Grid, Primitives, Surface, trace};
+//!
+//! let mut values = Array3::zeros((7, 5, 5));
+//! values[[2, 2, 2]] = 3.0;
+//! values[[4, 2, 2]] = 1.0;
+//! let grid = Grid::new(values)?;
+//! let tree = ContourTree::new(&grid);
+//! assert_eq!(tree.peaks().len(), 2);
+//!
+//! let contours = tree.contours_at(0.5);
+//! assert_eq!(contours.len(), 2);
+//! let mesh = trace(&grid, &tree, contours[0], Primitives::WELDABLE).expect("the arc spans 0.5");
+//! assert_eq!(Surface::of(&mesh).genus(), Some(0));
+//! # Ok::<(), rhotree_topology::GridError>(())
+//! ```
+
+mod contour;
+mod field;
+mod progress;
+mod tree;
+
+pub use contour::{
+    Block, Crossing, Enclosed, Mesh, Octree, Piece, Primitives, RESTART, Sphere, Surface, Vertex, trace,
+};
+pub use field::{Grid, GridError};
+pub use progress::{Cancelled, Progress};
+pub use tree::{
+    ArcId, Contour, ContourTree, Extent, Measure, Node, NodeId, NodeKind, Peak, PeakId, Peaks, Side,
+    SimplifiedTree, TreeOptions,
+};

@@ -1,0 +1,136 @@
+//! What contouring produces.
+
+use std::ops::Range;
+
+use glam::{IVec3, Vec3};
+
+use crate::field::Direction;
+
+/// The index that ends a triangle strip.
+pub const RESTART: u32 = u32::MAX;
+
+/// What a [`Mesh`] holds besides its vertices and strips.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Primitives {
+    pub(super) wire: bool,
+    pub(super) weldable: bool,
+}
+
+impl Primitives {
+    /// Nothing more.
+    pub const SOLID: Self = Self { wire: false, weldable: false };
+    /// Chicken wire too.
+    pub const WIRE: Self = Self { wire: true, weldable: false };
+    /// The grid edge of each vertex, which a [`Surface`](crate::Surface) needs.
+    pub const WELDABLE: Self = Self { wire: false, weldable: true };
+}
+
+/// A point of a contour, laid out for a vertex buffer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Vertex {
+    /// In the frame of the grid.
+    pub position: [f32; 3],
+    /// Down the gradient, with length 127. The fourth number is 0.
+    pub normal: [i8; 4],
+    /// Its place among the pieces of its mesh.
+    pub piece: u32,
+}
+
+impl Vertex {
+    /// The normal, with length 1.
+    pub fn unit_normal(&self) -> Vec3 {
+        let [x, y, z, _] = self.normal.map(f32::from);
+        Vec3::new(x, y, z).normalize_or(Vec3::Z)
+    }
+}
+
+/// A grid edge with one end at or above a level and the other below it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Crossing {
+    high_sample: u32,
+    downwards: Direction,
+    level: f32,
+}
+
+impl Crossing {
+    pub(crate) fn new(high_sample: usize, downwards: Direction, level: f32) -> Self {
+        Self { high_sample: high_sample as u32, downwards, level }
+    }
+
+    /// The number of the sample at the high end.
+    pub fn high_sample(&self) -> usize {
+        self.high_sample as usize
+    }
+
+    /// The level.
+    pub fn level(&self) -> f32 {
+        self.level
+    }
+
+    pub(crate) fn downwards(&self) -> Direction {
+        self.downwards
+    }
+}
+
+/// A connected part of a [`Mesh`], which lies on one contour.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Piece {
+    /// An edge that it crosses, by which a tree names its contour.
+    pub seed: Crossing,
+    /// Its part of the mesh's vertices.
+    pub vertices: Range<u32>,
+    /// Its part of the mesh's strips.
+    pub strips: Range<u32>,
+    /// Its part of the mesh's lines.
+    pub lines: Range<u32>,
+    /// How many triangles it has, apart from the empty ones that turn a strip.
+    pub triangles: u32,
+}
+
+/// Pieces of contours at one level.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Mesh {
+    /// The vertices of each piece in turn.
+    pub vertices: Vec<Vertex>,
+    /// Triangle strips, each followed by [`RESTART`]. A flat grid has none.
+    pub strips: Vec<u32>,
+    /// The segments on the grid planes, if they were asked for or the grid is flat.
+    pub lines: Vec<[u32; 2]>,
+    /// The connected parts.
+    pub pieces: Vec<Piece>,
+    pub(super) edges: Vec<GridEdge>,
+}
+
+impl Mesh {
+    /// How many triangles there are.
+    pub fn triangle_count(&self) -> usize {
+        self.pieces.iter().map(|piece| piece.triangles as usize).sum()
+    }
+
+    /// The triangles of one piece, anticlockwise as seen from the low side.
+    pub fn triangles(&self, piece: &Piece) -> impl Iterator<Item = [u32; 3]> {
+        let strips = &self.strips[piece.strips.start as usize..piece.strips.end as usize];
+        let triangles = strips.split(|&index| index == RESTART).flat_map(|strip| {
+            let wound =
+                |(place, &[a, b, c]): (usize, &[u32; 3])| if place % 2 == 0 { [a, b, c] } else { [b, a, c] };
+            strip.array_windows().enumerate().map(wound)
+        });
+        triangles.filter(|[a, b, c]| a != b && b != c && a != c)
+    }
+}
+
+/// What a vertex is known by. Positions will not do: at a level equal to a sample, several coincide.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct GridEdge {
+    /// Not wrapped into the cell.
+    pub start: IVec3,
+    pub axis: u32,
+}
+
+impl GridEdge {
+    /// Stands for the centre point of a patch, which no other cube shares.
+    pub const CENTRE: Self = Self { start: IVec3::ZERO, axis: 3 };
+}

@@ -1,0 +1,172 @@
+//! Pieces welded into one indexed surface, and its measures.
+
+use glam::{DVec3, IVec3, Vec3};
+use rustc_hash::FxHashMap;
+
+use super::mesh::{GridEdge, Mesh, Piece};
+use super::octree::Block;
+use crate::field::Grid;
+
+/// Triangles, or in a flat grid segments, that share their vertices.
+#[derive(Clone, Debug, Default)]
+pub struct Surface {
+    positions: Vec<Vec3>,
+    normals: Vec<Vec3>,
+    triangles: Vec<[u32; 3]>,
+    segments: Vec<[u32; 2]>,
+    edges: Vec<GridEdge>,
+}
+
+/// The samples inside a closed contour.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Enclosed {
+    /// How many there are.
+    pub samples: usize,
+    /// The sum of their distances in value from the level, times the voxel volume.
+    pub integral: f64,
+}
+
+impl Surface {
+    /// The surface of a traced contour.
+    ///
+    /// # Panics
+    /// Unless the mesh is [`WELDABLE`](crate::Primitives::WELDABLE).
+    pub fn of(mesh: &Mesh) -> Self {
+        let mut surface = Self::default();
+        for piece in &mesh.pieces {
+            surface.add(mesh, piece, (IVec3::ZERO, Vec3::ZERO), |_, fresh| fresh);
+        }
+        surface
+    }
+
+    /// Welds pieces from several blocks.
+    ///
+    /// # Panics
+    /// Unless the meshes are [`WELDABLE`](crate::Primitives::WELDABLE).
+    pub fn weld<'a>(grid: &Grid, pieces: impl IntoIterator<Item = (Block, &'a Mesh, &'a Piece)>) -> Self {
+        let (mut surface, mut known) = (Self::default(), FxHashMap::default());
+        for (block, mesh, piece) in pieces {
+            let moved = (block.offset(grid), block.translation(grid).as_vec3());
+            surface.add(mesh, piece, moved, |edge, fresh| *known.entry(edge).or_insert(fresh));
+        }
+        surface
+    }
+
+    fn add(
+        &mut self,
+        mesh: &Mesh,
+        piece: &Piece,
+        (offset, translation): (IVec3, Vec3),
+        mut number: impl FnMut(GridEdge, u32) -> u32,
+    ) {
+        assert_eq!(mesh.edges.len(), mesh.vertices.len(), "the mesh must be weldable");
+        let welded = |index: u32| {
+            let (vertex, edge) = (&mesh.vertices[index as usize], mesh.edges[index as usize]);
+            let edge = GridEdge { start: edge.start + offset, ..edge };
+            let fresh = self.positions.len() as u32;
+            let number = if edge.axis == GridEdge::CENTRE.axis { fresh } else { number(edge, fresh) };
+            if number == fresh {
+                self.positions.push(Vec3::from(vertex.position) + translation);
+                self.normals.push(vertex.unit_normal());
+                self.edges.push(edge);
+            }
+            number
+        };
+        let numbers: Vec<u32> = piece.vertices.clone().map(welded).collect();
+        let renumber = |index: u32| numbers[(index - piece.vertices.start) as usize];
+        self.triangles.extend(mesh.triangles(piece).map(|triangle| triangle.map(renumber)));
+        if piece.triangles == 0 {
+            let lines = &mesh.lines[piece.lines.start as usize..piece.lines.end as usize];
+            self.segments.extend(lines.iter().map(|line| line.map(renumber)));
+        }
+    }
+
+    /// Moves it by whole cells of a periodic grid.
+    pub fn move_by_cells(&mut self, grid: &Grid, cells: IVec3) {
+        let offset = cells * grid.layout().extent();
+        let translation = (grid.frame().matrix3 * offset.as_dvec3()).as_vec3();
+        self.positions.iter_mut().for_each(|position| *position += translation);
+        self.edges.iter_mut().for_each(|edge| edge.start += offset);
+    }
+
+    /// The vertices.
+    pub fn positions(&self) -> &[Vec3] {
+        &self.positions
+    }
+
+    /// The unit normal of each vertex, down the gradient.
+    pub fn normals(&self) -> &[Vec3] {
+        &self.normals
+    }
+
+    /// The triangles, anticlockwise as seen from the low side.
+    pub fn triangles(&self) -> &[[u32; 3]] {
+        &self.triangles
+    }
+
+    /// The segments of a contour of a flat grid.
+    pub fn segments(&self) -> &[[u32; 2]] {
+        &self.segments
+    }
+
+    /// Whether it has no boundary.
+    pub fn is_closed(&self) -> bool {
+        // Round an inner vertex each neighbour comes twice, and so cancels.
+        let mut unmatched = vec![0; self.positions.len()];
+        for &[a, b, c] in &self.triangles {
+            unmatched[a as usize] ^= b ^ c;
+            unmatched[b as usize] ^= a ^ c;
+            unmatched[c as usize] ^= a ^ b;
+        }
+        self.segments.iter().flatten().for_each(|&end| unmatched[end as usize] ^= 1);
+        unmatched.iter().all(|&rest| rest == 0)
+    }
+
+    /// The area of the triangles.
+    pub fn area(&self) -> f64 {
+        self.corners().map(|[a, b, c]| 0.5 * (b - a).cross(c - a).length()).sum()
+    }
+
+    /// The volume inside a closed surface.
+    pub fn volume(&self) -> Option<f64> {
+        let six_times = || self.corners().map(|[a, b, c]| a.dot(b.cross(c))).sum::<f64>();
+        self.is_solid().then(|| six_times().abs() / 6.0)
+    }
+
+    /// The number of handles of a closed, connected surface.
+    pub fn genus(&self) -> Option<usize> {
+        self.is_solid().then(|| (2 + self.triangles.len() / 2).saturating_sub(self.positions.len()) / 2)
+    }
+
+    /// What a closed contour at this level encloses, whatever lies inside it.
+    pub fn enclosed(&self, grid: &Grid, level: f32) -> Option<Enclosed> {
+        if !self.is_closed() {
+            return None;
+        }
+        // Each line of samples goes in at one crossing and out at the next.
+        let axis = usize::from(grid.shape()[0] == 1);
+        let on_lines = self.edges.iter().filter(|edge| edge.axis as usize == axis);
+        let mut crossings: Vec<IVec3> = on_lines.map(|edge| edge.start).collect();
+        crossings.sort_unstable_by_key(|start| (start.z, start[1 - axis], start[axis]));
+        let mut enclosed = Enclosed::default();
+        for [entry, exit] in crossings.as_chunks().0 {
+            for step in 1..=exit[axis] - entry[axis] {
+                let value = grid.value_near(entry + IVec3::AXES[axis] * step);
+                enclosed.samples += 1;
+                enclosed.integral += (f64::from(value) - f64::from(level)).abs() * grid.voxel_volume();
+            }
+        }
+        Some(enclosed)
+    }
+
+    fn is_solid(&self) -> bool {
+        !self.triangles.is_empty() && self.is_closed()
+    }
+
+    /// The triangles as seen from the first vertex, which keeps the sums accurate far from the origin.
+    fn corners(&self) -> impl Iterator<Item = [DVec3; 3]> {
+        let at = |index: u32| self.positions[index as usize].as_dvec3();
+        self.triangles.iter().map(move |triangle| triangle.map(|index| at(index) - at(0)))
+    }
+}

@@ -1,0 +1,102 @@
+//! One contour, followed from its seed.
+
+use glam::IVec3;
+use rustc_hash::FxHashMap;
+
+use super::cases::{CASES, CubeState, corner_offset, edge_between, edge_start};
+use super::follow::{Buffers, Cubes, Follower};
+use super::mesh::{GridEdge, Mesh, Primitives};
+use crate::field::{Direction, Grid};
+use crate::tree::{Contour, ContourTree};
+
+/// The mesh of one contour, as one piece, or `None` if its arc does not span its level.
+///
+/// On a periodic grid a finite contour comes whole, even where it leaves the cell. Of an endless one,
+/// each patch comes once.
+pub fn trace(grid: &Grid, tree: &ContourTree, contour: Contour, primitives: Primitives) -> Option<Mesh> {
+    let seed = tree.seed(grid, contour)?;
+    let layout = grid.layout();
+    let high = layout.point(seed.high_sample());
+    let start = high.min(high + seed.downwards().vector());
+    let cube = start.min(layout.cubes() - 1);
+    let corner = (start - cube).dot(IVec3::new(1, 2, 4)) as usize;
+
+    let mut cubes = SparseCubes {
+        grid,
+        level: contour.level,
+        counts: layout.cubes(),
+        flat_axis: layout.flat_axis(),
+        states: FxHashMap::with_capacity_and_hasher(200, Default::default()),
+        outside: CubeState::default(),
+        vertices: FxHashMap::with_capacity_and_hasher(200, Default::default()),
+        edges: Vec::with_capacity(200),
+    };
+    let mut buffers = Buffers::default();
+    let mut follower = Follower::new(grid, contour.level, primitives, &mut cubes, &mut buffers);
+    follower.follow(cube, edge_between(corner, corner | 1 << seed.downwards().axis()));
+    Some(follower.finish())
+}
+
+/// Only the cubes that have been looked at.
+struct SparseCubes<'a> {
+    grid: &'a Grid,
+    level: f32,
+    counts: IVec3,
+    flat_axis: Option<usize>,
+    /// By the sample at the first corner, so that all copies of a cube are one.
+    states: FxHashMap<u32, CubeState>,
+    outside: CubeState,
+    vertices: FxHashMap<u128, u32>,
+    edges: Vec<GridEdge>,
+}
+
+impl Cubes for SparseCubes<'_> {
+    type Cube = IVec3;
+
+    #[inline]
+    fn state(&mut self, cube: IVec3) -> &mut CubeState {
+        let (grid, layout) = (self.grid, self.grid.layout());
+        if !(0..3).all(|axis| (cube[axis] as u32) < self.counts[axis] as u32 || layout.wraps[axis]) {
+            return &mut self.outside;
+        }
+        self.states.entry(layout.sample_near(cube) as u32).or_insert_with(|| {
+            let values: [f32; 8] =
+                std::array::from_fn(|corner| grid.value_near(cube + corner_offset(corner)));
+            let high = (0..8).fold(0, |high, corner| high | u8::from(values[corner] >= self.level) << corner);
+            CASES.state(high, self.level, |corner| values[corner])
+        })
+    }
+
+    #[inline]
+    fn across(&self, cube: IVec3, face: Direction) -> IVec3 {
+        cube + face.vector()
+    }
+
+    fn is_last(&self, cube: IVec3, face: Direction) -> bool {
+        !self.grid.layout().wraps[face.axis()] && cube[face.axis()] + 1 == self.counts[face.axis()]
+    }
+
+    #[inline]
+    fn vertex(&mut self, cube: IVec3, edge: u8) -> u32 {
+        let (offset, axis) = edge_start(edge, self.flat_axis);
+        let edge = GridEdge { start: cube + offset, axis: axis as u32 };
+        *self.vertices.entry(bytemuck::cast(edge.start.extend(axis as i32))).or_insert_with(|| {
+            self.edges.push(edge);
+            self.edges.len() as u32 - 1
+        })
+    }
+
+    fn centre_vertex(&mut self) -> u32 {
+        self.edges.push(GridEdge::CENTRE);
+        self.edges.len() as u32 - 1
+    }
+
+    fn vertex_count(&self) -> u32 {
+        self.edges.len() as u32
+    }
+
+    #[inline]
+    fn edge_of(&self, vertex: u32) -> GridEdge {
+        self.edges[vertex as usize]
+    }
+}

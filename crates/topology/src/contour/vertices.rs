@@ -1,0 +1,107 @@
+//! Positions and normals on crossed grid edges.
+
+use glam::{Affine3A, IVec3, Mat3A, Vec3A};
+
+use super::mesh::{Crossing, GridEdge, Vertex};
+use crate::field::{Direction, Grid};
+
+pub(super) struct Placer<'a> {
+    grid: &'a Grid,
+    level: f32,
+    frame: Affine3A,
+    /// Takes a gradient on the grid to a normal in space.
+    to_normal: Mat3A,
+    /// Edges that start in `1..inner_end` have all their neighbours inside the grid.
+    inner_end: IVec3,
+}
+
+impl<'a> Placer<'a> {
+    pub fn new(grid: &'a Grid, level: f32) -> Self {
+        let frame = grid.frame();
+        Self {
+            grid,
+            level,
+            frame: Affine3A::from_mat3_translation(frame.matrix3.as_mat3(), frame.translation.as_vec3()),
+            to_normal: Mat3A::from(-grid.inverse_frame().matrix3.transpose().as_mat3()),
+            inner_end: grid.layout().extent() - 2,
+        }
+    }
+
+    #[inline]
+    pub fn on_edge(&self, edge: GridEdge, piece: u32) -> Vertex {
+        let axis = edge.axis as usize;
+        let is_inner = (edge.start.cmpgt(IVec3::ZERO) & edge.start.cmplt(self.inner_end)).all();
+        let [(first, first_slope), (second, second_slope)] = if is_inner {
+            let strides = self.grid.layout().strides;
+            let start = edge.start.x as usize
+                + edge.start.y as usize * strides[1]
+                + edge.start.z as usize * strides[2];
+            [self.inner_sample(start), self.inner_sample(start + strides[axis])]
+        } else {
+            [self.any_sample(edge.start), self.any_sample(edge.start + IVec3::AXES[axis])]
+        };
+        let along = (self.level - first) / (second - first);
+        // A difference that overflows would leave NaN.
+        let along = if along > 0.0 { along } else { 0.0 };
+        let position = self.frame.transform_point3a(edge.start.as_vec3a() + Vec3A::AXES[axis] * along);
+        let normal = (self.to_normal * first_slope.lerp(second_slope, along)).try_normalize();
+        let normal = normal.unwrap_or_else(|| self.normal_along(axis, second > first));
+        Vertex { position: position.into(), normal: pack(normal), piece }
+    }
+
+    pub fn crossing(&self, edge: GridEdge) -> Crossing {
+        let axis = edge.axis as usize;
+        let starts_high = self.grid.value_near(edge.start) >= self.level;
+        let high = if starts_high { edge.start } else { edge.start + IVec3::AXES[axis] };
+        Crossing::new(self.grid.layout().sample_near(high), Direction::along(axis, starts_high), self.level)
+    }
+
+    #[cold]
+    fn normal_along(&self, axis: usize, rises: bool) -> Vec3A {
+        (self.to_normal.col(axis) * if rises { 1.0 } else { -1.0 }).normalize_or_zero()
+    }
+
+    /// A sample's value and twice its gradient.
+    #[inline]
+    fn inner_sample(&self, sample: usize) -> (f32, Vec3A) {
+        let [_, row, slice] = self.grid.layout().strides;
+        let around = &self.grid.values()[sample - slice..=sample + slice];
+        let ahead = Vec3A::new(around[slice + 1], around[slice + row], around[2 * slice]);
+        let behind = Vec3A::new(around[slice - 1], around[slice - row], around[0]);
+        (around[slice], ahead - behind)
+    }
+
+    /// The plain twin of [`Self::inner_sample`], which also wraps and copes with borders.
+    fn any_sample(&self, point: IVec3) -> (f32, Vec3A) {
+        let (layout, values) = (self.grid.layout(), self.grid.values());
+        let folded = [0, 1, 2].map(|axis| layout.fold(axis, point[axis]));
+        let sample = folded[0] + folded[1] * layout.strides[1] + folded[2] * layout.strides[2];
+        let slope = [0, 1, 2].map(|axis| {
+            let step = |forward| layout.step(folded[axis] as i32, Direction::along(axis, forward));
+            let value = |forward| values[sample.wrapping_add_signed(step(forward).map_or(0, |step| step.0))];
+            let is_one_sided = step(true).is_none() || step(false).is_none();
+            (value(true) - value(false)) * if is_one_sided { 2.0 } else { 1.0 }
+        });
+        (values[sample], Vec3A::from_array(slope))
+    }
+}
+
+/// The centre point of a patch with these corners.
+pub(super) fn centre_of(vertices: &[Vertex], corners: &[u32]) -> Vertex {
+    let corner = |&index: &u32| &vertices[index as usize];
+    let position: Vec3A = corners.iter().map(|index| Vec3A::from(corner(index).position)).sum();
+    let normal: Vec3A = corners.iter().map(|index| Vec3A::from(corner(index).unit_normal())).sum();
+    let first = corner(&corners[0]);
+    Vertex {
+        position: (position / corners.len() as f32).into(),
+        normal: normal.try_normalize().map_or(first.normal, pack),
+        piece: first.piece,
+    }
+}
+
+#[inline]
+fn pack(normal: Vec3A) -> [i8; 4] {
+    // Adding 1.5 × 2²³ leaves the rounded value in the low bits, with no branch or conversion.
+    let [x, y, z] = (normal * 127.0 + 12_582_912.0).to_array().map(|rounded| rounded.to_bits() as i8);
+    [x, y, z, 0]
+}

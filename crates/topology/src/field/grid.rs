@@ -1,0 +1,201 @@
+//! Samples on a regular grid, placed in space by an affine frame.
+
+use glam::{DAffine3, DVec3, IVec3};
+use ndarray::{Array, ArrayView3, Dimension, ShapeBuilder};
+use rayon::prelude::*;
+
+use super::Layout;
+
+/// Why an array cannot be a [`Grid`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum GridError {
+    /// The array is not a plane or a volume.
+    #[error("a grid needs two or three axes of at least two samples, but its shape is {0:?}")]
+    Shape(Vec<usize>),
+    /// The array has more than [`Grid::MAX_SAMPLES`] samples.
+    #[error("the grid has {0} samples, and the limit is {max}", max = Grid::MAX_SAMPLES)]
+    TooLarge(usize),
+    /// The frame is singular or not finite.
+    #[error("the axes of the grid do not span a volume")]
+    Frame,
+}
+
+/// A 2-D or 3-D field of samples with cube cells: a box, or one cell of a periodic field.
+#[derive(Clone, Debug)]
+pub struct Grid {
+    values: Vec<f32>,
+    layout: Layout,
+    frame: DAffine3,
+    inverse_frame: DAffine3,
+    missing: usize,
+}
+
+impl Grid {
+    /// The most samples that a grid can have.
+    pub const MAX_SAMPLES: usize = i32::MAX as usize;
+
+    /// Makes a box with unit spacing from an array indexed `[x, y]` or `[x, y, z]`.
+    ///
+    /// An array in Fortran order is not copied. Samples that are NaN or infinite take the mean of
+    /// the others.
+    pub fn new<D: Dimension>(array: Array<f32, D>) -> Result<Self, GridError> {
+        let shape = array.shape();
+        let long_axes = shape.iter().filter(|&&count| count > 1).count();
+        if shape.len() > 3 || long_axes < 2 || array.is_empty() {
+            return Err(GridError::Shape(shape.to_vec()));
+        }
+        if array.len() > Self::MAX_SAMPLES {
+            return Err(GridError::TooLarge(array.len()));
+        }
+        let size = std::array::from_fn(|axis| shape.get(axis).copied().unwrap_or(1));
+        let mut values = with_first_axis_fastest(array);
+        let missing = fill_missing(&mut values);
+        Ok(Self {
+            values,
+            layout: Layout::new(size, false),
+            frame: DAffine3::IDENTITY,
+            inverse_frame: DAffine3::IDENTITY,
+            missing,
+        })
+    }
+
+    /// Chooses whether the last sample of each axis is next to the first.
+    #[must_use]
+    pub fn with_periodic(mut self, periodic: bool) -> Self {
+        self.layout = Layout::new(self.shape(), periodic);
+        self
+    }
+
+    /// Places the grid: `frame` takes grid coordinates to positions.
+    pub fn with_frame(mut self, frame: DAffine3) -> Result<Self, GridError> {
+        if !frame.is_finite() || !frame.matrix3.determinant().is_normal() {
+            return Err(GridError::Frame);
+        }
+        self.frame = frame;
+        self.inverse_frame = frame.inverse();
+        Ok(self)
+    }
+
+    /// The number of samples along x, y and z.
+    pub fn shape(&self) -> [usize; 3] {
+        self.layout.size
+    }
+
+    /// Whether neighbours wrap.
+    pub fn is_periodic(&self) -> bool {
+        self.layout.is_periodic()
+    }
+
+    /// Whether the grid is one sample thick, so that its contours are lines.
+    pub fn is_flat(&self) -> bool {
+        self.layout.flat_axis().is_some()
+    }
+
+    /// The map from grid coordinates to positions.
+    pub fn frame(&self) -> DAffine3 {
+        self.frame
+    }
+
+    /// How many samples were NaN or infinite.
+    pub fn missing(&self) -> usize {
+        self.missing
+    }
+
+    /// The samples, numbered `x + nx * (y + ny * z)`.
+    pub fn values(&self) -> &[f32] {
+        &self.values
+    }
+
+    /// The samples, indexed `[x, y, z]`.
+    pub fn array(&self) -> ArrayView3<'_, f32> {
+        ArrayView3::from_shape(self.shape().f(), &self.values).expect("the shape fits the samples")
+    }
+
+    /// The volume that one sample stands for.
+    pub fn voxel_volume(&self) -> f64 {
+        self.frame.matrix3.determinant().abs()
+    }
+
+    /// Where the sample with this number lies.
+    pub fn position(&self, sample: usize) -> DVec3 {
+        self.frame.transform_point3(self.layout.point(sample).as_dvec3())
+    }
+
+    /// The grid coordinates of a position.
+    pub fn coordinates(&self, position: DVec3) -> DVec3 {
+        self.inverse_frame.transform_point3(position)
+    }
+
+    /// The number of the sample at a grid point, which may lie in any cell of a periodic grid.
+    pub fn sample_at(&self, point: IVec3) -> Option<usize> {
+        self.layout.contains(point).then(|| self.layout.sample_near(point))
+    }
+
+    /// The trilinear value at a position, or `None` more than 0.001 of a step outside a box.
+    pub fn value_at(&self, position: DVec3) -> Option<f64> {
+        const SLACK: f64 = 1e-3;
+        let mut at = self.coordinates(position);
+        for axis in 0..3 {
+            let count = self.layout.size[axis] as f64;
+            if self.layout.wraps[axis] && at[axis].is_finite() {
+                at[axis] = at[axis].rem_euclid(count);
+            } else if (-SLACK..=count - 1.0 + SLACK).contains(&at[axis]) {
+                at[axis] = at[axis].clamp(0.0, count - 1.0);
+            } else {
+                return None;
+            }
+        }
+        let (base, within) = (at.floor().as_ivec3(), at - at.floor());
+        let corner_share = |corner: i32| {
+            let offset = IVec3::new(corner & 1, corner >> 1 & 1, corner >> 2);
+            let weight = (1.0 - offset.as_dvec3() - within).abs().element_product();
+            weight * f64::from(self.value_near(base + offset))
+        };
+        Some((0..8).map(corner_share).sum())
+    }
+
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    pub(crate) fn inverse_frame(&self) -> DAffine3 {
+        self.inverse_frame
+    }
+
+    /// The value at a grid point, wrapped into the cell or clamped into the box.
+    #[inline]
+    pub(crate) fn value_near(&self, point: IVec3) -> f32 {
+        self.values[self.layout.sample_near(point)]
+    }
+}
+
+fn with_first_axis_fastest<D: Dimension>(array: Array<f32, D>) -> Vec<f32> {
+    let array = array.reversed_axes();
+    if !array.is_standard_layout() {
+        return array.iter().copied().collect();
+    }
+    let count = array.len();
+    let (mut values, offset) = array.into_raw_vec_and_offset();
+    values.drain(..offset.unwrap_or(0));
+    values.truncate(count);
+    values
+}
+
+/// Replaces missing samples and −0.0, so that bit patterns sort as the values do.
+fn fill_missing(values: &mut [f32]) -> usize {
+    let missing: usize = values
+        .par_chunks_mut(1 << 16)
+        .map(|chunk| {
+            chunk.iter_mut().for_each(|value| *value += 0.0);
+            chunk.iter().filter(|value| !value.is_finite()).count()
+        })
+        .sum();
+    if missing > 0 {
+        let present = values.iter().filter(|value| value.is_finite());
+        let sum: f64 = present.map(|&value| f64::from(value)).sum();
+        let mean = (sum / (values.len() - missing).max(1) as f64) as f32 + 0.0;
+        values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = mean);
+    }
+    missing
+}

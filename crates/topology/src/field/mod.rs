@@ -1,0 +1,13 @@
+//! Grids, and the one order on their samples and face saddles.
+//!
+//! Cells are cubes (Ferdous 2001, chapter 7). A sample is high when its value is at least the level.
+//! A face whose diagonals are high and low is decided by its bilinear saddle, and every patch of
+//! surface inside a cube is a disk.
+
+mod grid;
+mod layout;
+mod order;
+
+pub use grid::{Grid, GridError};
+pub(crate) use layout::{Direction, Layout, Shift};
+pub(crate) use order::{PLANES, Site, face_saddle, raise_to};

@@ -1,0 +1,134 @@
+//! Runs the stages that lead from a grid to its contour tree.
+
+use rayon::prelude::*;
+
+use super::basins::Basins;
+use super::classify::{Classified, classify};
+use super::cut::Cut;
+use super::flow::Flow;
+use super::links::LinkFinder;
+use super::measures::measure;
+use super::merge::merge;
+use super::sweep::{Sweep, thin_out};
+use super::{ContourTree, Peaks, Side};
+use crate::field::{Grid, Shift, Site, raise_to};
+use crate::{Cancelled, Progress};
+
+/// Above this many samples the two sides take turns, so that only one set of basins is in memory.
+const SIDE_BY_SIDE_LIMIT: usize = 1 << 26;
+
+/// How to build a [`ContourTree`].
+#[derive(Clone, Debug, Default)]
+pub struct TreeOptions {
+    floor: Option<f32>,
+    progress: Progress,
+}
+
+impl TreeOptions {
+    /// Treats all values under `floor` as equal to it. The tree stays exact above the floor.
+    #[must_use]
+    pub fn floor(mut self, floor: Option<f32>) -> Self {
+        self.floor = floor.filter(|floor| floor.is_finite()).map(|floor| floor + 0.0);
+        self
+    }
+
+    /// Reports to `progress`, and stops when it is cancelled.
+    #[must_use]
+    pub fn progress(mut self, progress: Progress) -> Self {
+        self.progress = progress;
+        self
+    }
+}
+
+impl ContourTree {
+    /// Builds the exact tree of a grid, with its peaks and pits.
+    pub fn new(grid: &Grid) -> Self {
+        Self::with_options(grid, &TreeOptions::default()).expect("nobody else holds the progress")
+    }
+
+    /// Builds the tree of a grid, with its peaks and pits.
+    pub fn with_options(grid: &Grid, options: &TreeOptions) -> Result<Self, Cancelled> {
+        let floor = options.floor.unwrap_or(f32::MIN);
+        let progress = &options.progress;
+        let Classified { higher, steps } = classify(grid, floor);
+        let flow = Flow::new(*grid.layout(), steps);
+        progress.advance(80)?;
+
+        let stages = Stages { grid, floor, higher: &higher, flow: &flow, progress };
+        let [(high, peaks), (low, pits)] = stages.on_both_sides(|side| stages.sweep_and_measure(side))?;
+        let mut sweeps = [high, low];
+        let cut = Cut::find(&flow, &sweeps);
+        if cut.is_some() {
+            sweeps =
+                stages.on_both_sides(|side| stages.sweep(side, &Basins::new(&flow, side), cut.as_ref()))?;
+        }
+        drop(higher);
+
+        let merged = merge(sweeps, |site, side| match &cut {
+            Some(cut) => cut.reach(&flow, site, side, false),
+            None => flow.reach(site, side, false).extremum,
+        });
+        progress.advance(220)?;
+        Ok(Self::assemble(grid.frame(), options.floor, flow, merged, cut, [peaks, pits]))
+    }
+}
+
+struct Stages<'a> {
+    grid: &'a Grid,
+    floor: f32,
+    higher: &'a [u8],
+    flow: &'a Flow,
+    progress: &'a Progress,
+}
+
+impl Stages<'_> {
+    fn on_both_sides<T: Send>(
+        &self,
+        work: impl Fn(Side) -> Result<T, Cancelled> + Sync,
+    ) -> Result<[T; 2], Cancelled> {
+        let (high, low) = if self.grid.values().len() <= SIDE_BY_SIDE_LIMIT {
+            rayon::join(|| work(Side::High), || work(Side::Low))
+        } else {
+            (work(Side::High), work(Side::Low))
+        };
+        Ok([high?, low?])
+    }
+
+    fn sweep_and_measure(&self, side: Side) -> Result<(Sweep, Peaks), Cancelled> {
+        self.progress.check()?;
+        let basins = Basins::new(self.flow, side);
+        self.progress.advance(70)?;
+        let sweep = self.sweep(side, &basins, None)?;
+        self.progress.advance(200)?;
+        let opposites = self.extrema(side.opposite());
+        let far_end = if side == Side::High { opposites.min() } else { opposites.max() };
+        let mut peaks = Peaks::new(&sweep, far_end.expect("every grid has a minimum and a maximum"));
+        measure(&mut peaks, self.grid, self.floor, &basins);
+        self.progress.advance(80)?;
+        Ok((sweep, peaks))
+    }
+
+    fn sweep(&self, side: Side, basins: &Basins, cut: Option<&Cut>) -> Result<Sweep, Cancelled> {
+        let finder = LinkFinder { grid: self.grid, floor: self.floor, higher: self.higher, basins, side };
+        let by_slab = basins.slabs.par_iter().map(|slab| {
+            self.progress.check()?;
+            let mut links = finder.find(slab.first_sample..slab.first_sample + slab.labels.len());
+            if let Some(cut) = cut {
+                for link in &mut links {
+                    link.ends = [false, true].map(|second| cut.reach(self.flow, link.site, side, second));
+                    link.shift = Shift::ZERO;
+                }
+            }
+            Ok(thin_out(&links, side))
+        });
+        let links = by_slab.collect::<Result<Vec<_>, _>>()?.concat();
+        let extrema = self.extrema(side).chain(cut.map(|cut| cut.extremum(side))).collect();
+        Ok(Sweep::new(self.grid.layout(), side, extrema, links))
+    }
+
+    fn extrema(&self, side: Side) -> impl Iterator<Item = Site> {
+        self.flow.extrema(side).iter().map(|&sample| {
+            Site::of_sample(raise_to(self.floor, self.grid.values()[sample as usize]), sample as usize)
+        })
+    }
+}

@@ -1,0 +1,223 @@
+//! The contour tree and the questions that it answers.
+
+use glam::{DAffine3, DVec3};
+
+use super::cut::Cut;
+use super::flow::Flow;
+use super::intervals::Intervals;
+use super::merge::Merged;
+use super::{Extent, PeakId, Peaks, Side};
+use crate::contour::Crossing;
+use crate::field::{Grid, Shift, Site, raise_to};
+
+/// The number of a node. The highest is 0, and values never rise with the number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub u32);
+
+/// The number of an arc.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ArcId(pub u32);
+
+/// What happens to the contours at a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NodeKind {
+    /// A contour shrinks to a summit.
+    Maximum,
+    /// A contour shrinks to the bottom of a pit.
+    Minimum,
+    /// Contours join or split. The two ends of a cut loop count as saddles too.
+    Saddle,
+}
+
+/// A point at which the number of contours changes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Node {
+    /// The value of the field.
+    pub value: f32,
+    /// At a sample, or in the middle of a face.
+    pub position: DVec3,
+    /// What happens there.
+    pub kind: NodeKind,
+}
+
+/// One connected piece of a level set.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Contour {
+    /// The arc, which spans the levels `lower < level ≤ upper`.
+    pub arc: ArcId,
+    /// The level.
+    pub level: f32,
+}
+
+/// Every contour of a grid at every level.
+///
+/// Methods that take a grid must be given the one that the tree was built from.
+#[derive(Debug)]
+pub struct ContourTree {
+    frame: DAffine3,
+    floor: Option<f32>,
+    pub(super) flow: Flow,
+    /// Arc `i` joins node `i` to its parent.
+    pub(super) merged: Merged,
+    intervals: Intervals,
+    cut: Option<Cut>,
+    peaks: [Peaks; 2],
+}
+
+impl ContourTree {
+    pub(super) fn assemble(
+        frame: DAffine3,
+        floor: Option<f32>,
+        flow: Flow,
+        merged: Merged,
+        cut: Option<Cut>,
+        peaks: [Peaks; 2],
+    ) -> Self {
+        let intervals = Intervals::new(merged.sites.len() - 1, |arc| span(&merged, arc));
+        Self { frame, floor, flow, merged, intervals, cut, peaks }
+    }
+
+    /// The value under which the tree sees no detail, if it was given one.
+    pub fn floor(&self) -> Option<f32> {
+        self.floor
+    }
+
+    /// The values between which the contours of a layered periodic field form a loop.
+    ///
+    /// The tree holds the loop cut open at the lower value, and still has one arc for each contour.
+    pub fn loop_range(&self) -> Option<[f32; 2]> {
+        let range = self.cut.as_ref().map(|cut| [cut.bottom.value(), cut.top.value()]);
+        range.filter(|[lower, upper]| lower < upper)
+    }
+
+    /// The peaks, which are the pairs of the join tree.
+    pub fn peaks(&self) -> &Peaks {
+        self.extrema(Side::High)
+    }
+
+    /// The peaks or the pits.
+    pub fn extrema(&self, side: Side) -> &Peaks {
+        &self.peaks[side as usize]
+    }
+
+    /// The number of nodes. There is one arc fewer.
+    pub fn node_count(&self) -> usize {
+        self.merged.sites.len()
+    }
+
+    /// One node.
+    pub fn node(&self, node: NodeId) -> Node {
+        let site = self.site(node.0);
+        let is_sample = site == Site::of_sample(site.value(), site.anchor());
+        let is_extremum = |side| is_sample && self.flow.direction(site.anchor(), side).is_none();
+        let kind = match (is_extremum(Side::High), is_extremum(Side::Low)) {
+            (true, _) => NodeKind::Maximum,
+            (_, true) => NodeKind::Minimum,
+            _ => NodeKind::Saddle,
+        };
+        let position = self.frame.transform_point3(site.coordinates(&self.flow.layout));
+        Node { value: site.value(), position, kind }
+    }
+
+    /// All arcs, those of no length between equal values included.
+    pub fn arcs(&self) -> impl ExactSizeIterator<Item = ArcId> + use<> {
+        (0..self.node_count() as u32 - 1).map(ArcId)
+    }
+
+    /// The upper and the lower node of an arc.
+    pub fn ends(&self, arc: ArcId) -> [NodeId; 2] {
+        span(&self.merged, arc.0 as usize).map(NodeId)
+    }
+
+    /// The lower and the upper value of an arc.
+    pub fn range(&self, arc: ArcId) -> [f32; 2] {
+        let [upper, lower] = self.ends(arc);
+        [self.site(lower.0).value(), self.site(upper.0).value()]
+    }
+
+    /// All contours at a level, found without touching the grid.
+    pub fn contours_at(&self, level: f32) -> Vec<Contour> {
+        let arcs = self.intervals.spanning(self.high_nodes(level), |arc| span(&self.merged, arc));
+        arcs.into_iter().map(|arc| Contour { arc: ArcId(arc as u32), level }).collect()
+    }
+
+    /// The arc that a sample lies on. A sample that is a node gets one of the arcs that meet there.
+    pub fn arc_of_sample(&self, grid: &Grid, sample: usize) -> ArcId {
+        let site = Site::of_sample(raise_to(self.floor.unwrap_or(f32::MIN), grid.values()[sample]), sample);
+        let is_above_cut = self.cut.as_ref().is_some_and(|cut| site > cut.bottom);
+        let [top, bottom] = self.path_ends([(sample, Shift::ZERO); 2], is_above_cut);
+        let high_nodes = self.merged.sites.partition_point(|&node| node >= site) as u32;
+        self.arc_between(top, bottom, high_nodes.min(bottom))
+    }
+
+    /// The contour that crosses a grid edge, or `None` at or under the floor.
+    pub fn contour_through(&self, crossing: Crossing) -> Option<Contour> {
+        let level = crossing.level();
+        if self.floor.is_some_and(|floor| level <= floor) {
+            return None;
+        }
+        let low = self.flow.layout.neighbour(crossing.high_sample(), crossing.downwards())?;
+        let is_above_cut = self.cut.as_ref().is_some_and(|cut| level > cut.bottom.value());
+        let [top, bottom] = self.path_ends([(crossing.high_sample(), Shift::ZERO), low], is_above_cut);
+        Some(Contour { arc: self.arc_between(top, bottom, self.high_nodes(level)), level })
+    }
+
+    /// The highest peak of the piece on the high side of a contour, or the deepest pit on its low side.
+    pub fn leader(&self, contour: Contour, side: Side) -> PeakId {
+        let site = self.site(self.ends(contour.arc)[side as usize].0);
+        let peaks = self.extrema(side);
+        let reached = self.flow.reach(site, side, false).extremum;
+        peaks.leader_at(peaks.of_extremum[reached as usize], contour.level)
+    }
+
+    /// The peak that a sample flows up to, or the pit that it flows down to.
+    pub fn basin_of(&self, sample: usize, side: Side) -> Option<PeakId> {
+        let (peaks, reached) = (self.extrema(side), self.flow.walk((sample, Shift::ZERO), side));
+        (!peaks.is_empty()).then(|| peaks.of_extremum[reached.extremum as usize])
+    }
+
+    /// Whether a contour is finite or endless.
+    pub fn extent(&self, contour: Contour) -> Extent {
+        if !self.flow.layout.is_periodic() {
+            return Extent::Finite;
+        }
+        let of_piece = |side| self.extrema(side).extent_at(self.leader(contour, side), contour.level);
+        of_piece(Side::High).min(of_piece(Side::Low))
+    }
+
+    pub(super) fn site(&self, node: u32) -> Site {
+        self.merged.sites[node as usize]
+    }
+
+    /// How many nodes are at or above a level.
+    pub(super) fn high_nodes(&self, level: f32) -> u32 {
+        self.merged.sites.partition_point(|site| site.value() >= level) as u32
+    }
+
+    /// The nodes reached by walking up from the first start and down from the second.
+    fn path_ends(&self, [high, low]: [(usize, Shift); 2], is_above_cut: bool) -> [u32; 2] {
+        let ends = [self.flow.walk(high, Side::High), self.flow.walk(low, Side::Low)];
+        let extrema = match &self.cut {
+            Some(cut) => cut.redirect(ends, is_above_cut),
+            None => ends.map(|end| end.extremum),
+        };
+        [0, 1].map(|side| self.merged.extremum_nodes[side][extrema[side] as usize])
+    }
+
+    /// The arc at which the monotone path from `top` to `bottom` leaves the first `high_nodes` nodes.
+    fn arc_between(&self, top: u32, bottom: u32, high_nodes: u32) -> ArcId {
+        let ancestry = &self.merged.ancestry;
+        let turn = ancestry.common_ancestor(top, bottom);
+        let turn_depth = ancestry.depth(turn);
+        let from_top = turn >= high_nodes;
+        let stays = |node: u32| (node < high_nodes) == from_top && ancestry.depth(node) > turn_depth;
+        ArcId(ancestry.climb_while(if from_top { top } else { bottom }, stays))
+    }
+}
+
+fn span(merged: &Merged, arc: usize) -> [u32; 2] {
+    let (node, parent) = (arc as u32, merged.ancestry.parent(arc as u32));
+    [node.min(parent), node.max(parent)]
+}

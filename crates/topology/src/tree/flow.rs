@@ -1,0 +1,158 @@
+//! The steepest way up and down from every sample, and walks along it.
+
+use rayon::prelude::*;
+
+use super::Side;
+use crate::field::{Direction, Layout, Shift, Site};
+
+/// A step's code is its direction, plus this if it leaves the cell.
+pub(super) const WRAPS: u8 = 8;
+/// The code of the step from an extremum, which goes nowhere.
+pub(super) const AT_EXTREMUM: u8 = 6;
+
+/// The extremum at which a walk ends, and the cell that it is in, seen from the start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Destination {
+    /// Extrema are numbered in the order of their samples.
+    pub extremum: u32,
+    pub shift: Shift,
+}
+
+impl Destination {
+    #[inline]
+    pub fn shifted(self, shift: Shift) -> Self {
+        Self { shift: self.shift + shift, ..self }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Flow {
+    pub layout: Layout,
+    steps: Vec<u8>,
+    moves: [(isize, Shift); 16],
+    extrema: [Extrema; 2],
+}
+
+impl Flow {
+    pub fn new(layout: Layout, steps: Vec<u8>) -> Self {
+        let mut moves = [(0, Shift::ZERO); 16];
+        for direction in Direction::ALL {
+            moves[usize::from(direction.0)] = (layout.stride(direction), Shift::ZERO);
+            moves[usize::from(direction.0 | WRAPS)] =
+                (layout.wrapping_stride(direction), Shift::of(direction));
+        }
+        let extrema = rayon::join(|| Extrema::new(&steps, Side::High), || Extrema::new(&steps, Side::Low));
+        Self { layout, steps, moves, extrema: extrema.into() }
+    }
+
+    /// The samples that are maxima or minima, in ascending order.
+    pub fn extrema(&self, side: Side) -> &[u32] {
+        &self.extrema[side as usize].samples
+    }
+
+    /// The number of the extremum at this sample.
+    #[inline]
+    pub fn extremum_at(&self, sample: usize, side: Side) -> u32 {
+        let extrema = &self.extrema[side as usize];
+        let first = extrema.before_run[sample / Extrema::RUN];
+        let earlier =
+            extrema.samples[first as usize..].iter().take_while(|&&other| (other as usize) < sample);
+        first + earlier.count() as u32
+    }
+
+    pub fn codes(&self, samples: std::ops::Range<usize>, side: Side) -> impl Iterator<Item = u8> {
+        self.steps[samples].iter().map(move |&steps| code(steps, side))
+    }
+
+    #[inline]
+    pub fn direction(&self, sample: usize, side: Side) -> Option<Direction> {
+        let code = code(self.steps[sample], side);
+        (code != AT_EXTREMUM).then_some(Direction(code & !WRAPS))
+    }
+
+    /// The next sample on the steepest way, unless this one is an extremum.
+    #[inline]
+    pub fn next(&self, sample: usize, side: Side) -> Option<(usize, Shift)> {
+        let code = code(self.steps[sample], side);
+        let (stride, shift) = self.moves[usize::from(code)];
+        (code != AT_EXTREMUM).then(|| (sample.wrapping_add_signed(stride), shift))
+    }
+
+    pub fn walk(&self, (mut sample, mut shift): (usize, Shift), side: Side) -> Destination {
+        while let Some((next, step)) = self.next(sample, side) {
+            (sample, shift) = (next, shift + step);
+        }
+        Destination { extremum: self.extremum_at(sample, side), shift }
+    }
+
+    /// Where the first or the second monotone path from a site starts, seen from its anchor.
+    ///
+    /// A sample has a second path only if it is a saddle on this side.
+    #[inline]
+    pub fn start(&self, site: Site, side: Side, second: bool) -> (usize, Shift) {
+        let anchor = (site.anchor(), Shift::ZERO);
+        let step = |(sample, shift): (usize, Shift), direction| {
+            let (next, step) = self.layout.neighbour(sample, direction).expect("saddles have neighbours");
+            (next, shift + step)
+        };
+        match site.face() {
+            Some(face) if face.anchor_is_high != (side == Side::High) => {
+                step(anchor, face.steps[usize::from(second)])
+            }
+            Some(face) if second => face.steps.into_iter().fold(anchor, step),
+            None if second => {
+                let steepest = self.direction(site.anchor(), side).expect("saddles are not extrema");
+                step(anchor, steepest.opposite())
+            }
+            _ => anchor,
+        }
+    }
+
+    pub fn reach(&self, site: Site, side: Side, second: bool) -> Destination {
+        self.walk(self.start(site, side, second), side)
+    }
+}
+
+#[inline(always)]
+fn code(steps: u8, side: Side) -> u8 {
+    steps >> (4 * side as u8) & 15
+}
+
+#[derive(Debug)]
+struct Extrema {
+    samples: Vec<u32>,
+    /// How many extrema come before each run of samples.
+    before_run: Vec<u32>,
+}
+
+impl Extrema {
+    const RUN: usize = 64;
+
+    fn new(steps: &[u8], side: Side) -> Self {
+        let runs: Vec<u64> = steps
+            .par_chunks(Self::RUN)
+            .with_min_len(1024)
+            .map(|run| bits_where(run, |steps| code(steps, side) == AT_EXTREMUM))
+            .collect();
+        let mut samples = Vec::with_capacity(runs.iter().map(|run| run.count_ones() as usize).sum());
+        let mut before_run = Vec::with_capacity(runs.len());
+        for (run, mut bits) in runs.into_iter().enumerate() {
+            before_run.push(samples.len() as u32);
+            while bits != 0 {
+                samples.push((run * Self::RUN) as u32 + bits.trailing_zeros());
+                bits &= bits - 1;
+            }
+        }
+        Self { samples, before_run }
+    }
+}
+
+/// One bit for each of up to 64 bytes.
+#[inline]
+pub(super) fn bits_where(bytes: &[u8], test: impl Fn(u8) -> bool) -> u64 {
+    let mut flags = [0; 64];
+    flags.iter_mut().zip(bytes).for_each(|(flag, &byte)| *flag = u8::from(test(byte)));
+    // The product moves the low bit of each of eight bytes into the top byte.
+    let gather = |eight: [u8; 8]| u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    flags.as_chunks().0.iter().rev().fold(0, |bits, &eight| bits << 8 | gather(eight))
+}

@@ -1,0 +1,108 @@
+//! Contours chosen by peak rather than by level (Carr 2000, sections 9.5 and 11.3).
+
+use rustc_hash::FxHashMap;
+
+use super::{ArcId, Contour, ContourTree, PeakId, Peaks, Side};
+
+impl ContourTree {
+    /// A contour round each of the given peaks or pits that holds none of the others.
+    ///
+    /// Its level is `fraction` of the way from the summit to where the peak meets another of them. A
+    /// peak on its own reaches towards the far end of the field.
+    pub fn local_contours(&self, side: Side, chosen: &[PeakId], fraction: f32) -> Vec<(PeakId, Contour)> {
+        let peaks = self.extrema(side);
+        let meetings = first_meetings(peaks, chosen);
+        let local = |&peak: &PeakId| {
+            let meeting = meetings.get(&peak);
+            let saddle = peaks[meeting.map_or(PeakId::FIRST, |meeting| meeting.joining)].saddle();
+            let height = peaks[peak].height();
+            let (from, to) = (f64::from(height), f64::from(saddle));
+            let level = (from + f64::from(fraction) * (to - from)) as f32;
+            let level = level.max(height.min(saddle).next_up()).min(height.max(saddle));
+            let outside = meeting.map(|meeting| meeting.other);
+            Some((peak, self.contour_facing(side, peak, level, outside)?))
+        };
+        chosen.iter().filter_map(local).collect()
+    }
+
+    /// The outer contour of the piece that holds a peak or a pit at a level, if there is one.
+    pub fn contour_around(&self, side: Side, peak: PeakId, level: f32) -> Option<Contour> {
+        let leader = self.extrema(side).leader_at(peak, level);
+        self.contour_facing(side, leader, level, self.extrema(side).parent(leader))
+    }
+
+    /// A piece with cavities has several contours. This is the one that faces the peak `outside`, or
+    /// else the first corner of the grid.
+    fn contour_facing(
+        &self,
+        side: Side,
+        peak: PeakId,
+        level: f32,
+        outside: Option<PeakId>,
+    ) -> Option<Contour> {
+        let ancestry = &self.merged.ancestry;
+        let high_nodes = self.high_nodes(level);
+        let is_inside = |node: u32| (node < high_nodes) == (side == Side::High);
+        let summit = self.node_of(side, peak);
+        let far_end = if side == Side::High { self.node_count() as u32 - 1 } else { 0 };
+        if !is_inside(summit) || is_inside(far_end) {
+            return None;
+        }
+        let corner = || {
+            let reached = self.flow.walk((0, Default::default()), side.opposite());
+            self.merged.extremum_nodes[side.opposite() as usize][reached.extremum as usize]
+        };
+        let target = outside.map_or_else(corner, |other| self.node_of(side, other));
+        let turn = ancestry.common_ancestor(summit, target);
+        let exit = |from: u32, to: u32| {
+            let path = std::iter::successors(Some(from), |&node| Some(ancestry.parent(node)));
+            let path = path.take_while(move |&node| node != to);
+            path.filter(|&node| is_inside(node) != is_inside(ancestry.parent(node)))
+        };
+        let far_turn = || ancestry.common_ancestor(summit, far_end);
+        let arc = (exit(summit, turn).next())
+            .or_else(|| exit(target, turn).last())
+            .or_else(|| exit(summit, far_turn()).next())
+            .or_else(|| exit(far_end, far_turn()).last())?;
+        Some(Contour { arc: ArcId(arc), level })
+    }
+
+    pub(super) fn node_of(&self, side: Side, peak: PeakId) -> u32 {
+        self.merged.extremum_nodes[side as usize][self.extrema(side)[peak].extremum as usize]
+    }
+}
+
+/// Where a chosen peak first meets another.
+#[derive(Clone, Copy)]
+struct Meeting {
+    /// The peak at whose saddle they meet.
+    joining: PeakId,
+    other: PeakId,
+}
+
+fn first_meetings(peaks: &Peaks, chosen: &[PeakId]) -> FxHashMap<PeakId, Meeting> {
+    // The chosen peak, if any, that each piece holds so far. Pieces are led by chosen peaks or their ancestors.
+    let mut held: FxHashMap<PeakId, Option<PeakId>> = chosen.iter().map(|&peak| (peak, Some(peak))).collect();
+    for &peak in chosen {
+        let mut at = peak;
+        while let Some(parent) = peaks.parent(at).filter(|parent| !held.contains_key(parent)) {
+            held.insert(parent, None);
+            at = parent;
+        }
+    }
+    let mut joins: Vec<PeakId> = held.keys().copied().collect();
+    let signed_saddle = |peak: &PeakId| peaks.signed_saddles[peak.index()];
+    joins.sort_unstable_by(|a, b| signed_saddle(b).total_cmp(&signed_saddle(a)).then(b.cmp(a)));
+
+    let mut meetings = FxHashMap::default();
+    for joining in joins {
+        let (Some(parent), Some(own)) = (peaks.parent(joining), held[&joining]) else { continue };
+        if let Some(other) = held[&parent] {
+            meetings.entry(own).or_insert(Meeting { joining, other });
+            meetings.entry(other).or_insert(Meeting { joining, other: own });
+        } else {
+            held.insert(parent, Some(own));
+        }
+    }
+    meetings
+}

@@ -1,0 +1,262 @@
+//! Peaks or pits: the pairs of one sweep, as a ranked hierarchy.
+
+use std::sync::OnceLock;
+
+use glam::DVec3;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::ancestry::Ancestry;
+use super::sweep::Sweep;
+use super::{Extent, Side};
+use crate::field::{Grid, Site};
+
+/// The number of a peak among the peaks, or of a pit among the pits, most persistent first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PeakId(pub u32);
+
+impl PeakId {
+    /// The highest peak or the deepest pit, which all others join.
+    pub const FIRST: Self = Self(0);
+
+    /// The number, for indexing.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What makes a peak important. No peak measures more than the one that it joins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Measure {
+    /// The distance in value from the summit to the saddle.
+    #[default]
+    Persistence,
+    /// The volume of the samples in its piece just before the saddle, lesser peaks included.
+    Volume,
+    /// The sum over those samples of their distance in value from the saddle, times the voxel volume.
+    Integral,
+}
+
+/// A maximum and the saddle where it joins a higher one, or the same for a minimum.
+#[derive(Clone, Copy, Debug)]
+pub struct Peak {
+    pub(super) extremum: u32,
+    sample: u32,
+    height: f32,
+    saddle: Site,
+    pub(super) volume: f64,
+    pub(super) integral: f64,
+}
+
+impl Peak {
+    /// The number of the sample at the summit.
+    pub fn sample(&self) -> usize {
+        self.sample as usize
+    }
+
+    /// The value at the summit.
+    pub fn height(&self) -> f32 {
+        self.height
+    }
+
+    /// The value at the saddle. For the first peak, that of the opposite extreme of the field.
+    pub fn saddle(&self) -> f32 {
+        self.saddle.value()
+    }
+
+    /// Where the saddle lies: at a sample, or in the middle of a face.
+    pub fn saddle_position(&self, grid: &Grid) -> DVec3 {
+        grid.frame().transform_point3(self.saddle.coordinates(grid.layout()))
+    }
+
+    /// One of the peak's measures.
+    pub fn measure(&self, measure: Measure) -> f64 {
+        match measure {
+            Measure::Persistence => (f64::from(self.height) - f64::from(self.saddle())).abs(),
+            Measure::Volume => self.volume,
+            Measure::Integral => self.integral,
+        }
+    }
+}
+
+/// All peaks or all pits of a field whose persistence is above zero.
+#[derive(Debug)]
+pub struct Peaks {
+    side: Side,
+    pub(super) list: Vec<Peak>,
+    ancestry: Ancestry,
+    /// Saddle values times the side's sign, apart from the rest because searches read only these.
+    pub(super) signed_saddles: Vec<f32>,
+    /// For each extremum, its peak, or the one that it joins at once if it has no persistence.
+    pub(super) of_extremum: Vec<PeakId>,
+    growths: FxHashMap<PeakId, Vec<(f32, Extent)>>,
+    rankings: [OnceLock<Vec<PeakId>>; 3],
+}
+
+impl Peaks {
+    /// The hierarchy, with volumes and integrals still zero. `far_end` is where the sweep ends.
+    pub(super) fn new(sweep: &Sweep, far_end: Site) -> Self {
+        let sign = sweep.side.sign();
+        let first = sweep.joins.last().map_or(0, |join| join.survivor);
+        let mut saddles = vec![far_end; sweep.extrema.len()];
+        let mut parents = vec![first; sweep.extrema.len()];
+        for join in sweep.joins.iter().rev() {
+            // Joins at one value are simultaneous, so they all go to the extremum that outlives them.
+            let (absorbed, survivor) = (join.absorbed as usize, join.survivor as usize);
+            let is_tied = saddles[survivor].value() == join.link.site.value();
+            saddles[absorbed] = join.link.site;
+            parents[absorbed] = if is_tied { parents[survivor] } else { join.survivor };
+        }
+
+        let peak = |extremum: u32| {
+            let summit = sweep.extrema[extremum as usize];
+            let (sample, height) = (summit.anchor() as u32, summit.value());
+            Peak { extremum, sample, height, saddle: saddles[extremum as usize], volume: 0.0, integral: 0.0 }
+        };
+        let mut order: Vec<(u64, u32)> = (0..sweep.extrema.len() as u32)
+            .map(|extremum| (!peak(extremum).measure(Measure::Persistence).to_bits(), extremum))
+            .filter(|&(persistence, _)| !persistence != 0)
+            .collect();
+        order.par_sort_unstable();
+        // A parent must come before its children even when rounding makes their persistence equal.
+        for ties in order.chunk_by_mut(|a, b| a.0 == b.0).filter(|ties| ties.len() > 1) {
+            let signed_saddle = |extremum: u32| sign * saddles[extremum as usize].value() + 0.0;
+            ties.sort_by(|a, b| {
+                (b.1 == first).cmp(&(a.1 == first)).then(signed_saddle(a.1).total_cmp(&signed_saddle(b.1)))
+            });
+        }
+        let list: Vec<Peak> = order.par_iter().with_min_len(4096).map(|entry| peak(entry.1)).collect();
+
+        let mut numbers = vec![None; sweep.extrema.len()];
+        for (number, peak) in (0..).zip(&list) {
+            numbers[peak.extremum as usize] = Some(PeakId(number));
+        }
+        let of_extremum: Vec<PeakId> = (numbers.iter().zip(&parents))
+            .map(|(own, &parent)| own.or_else(|| numbers[parent as usize]).unwrap_or(PeakId::FIRST))
+            .collect();
+        let parent_of = |peak: &Peak| of_extremum[parents[peak.extremum as usize] as usize].0;
+        let edges = (0..).zip(list.iter().map(parent_of)).skip(1);
+        let mut growths = FxHashMap::<_, Vec<_>>::default();
+        for growth in &sweep.growths {
+            if let Some(peak) = numbers[growth.leader as usize] {
+                growths.entry(peak).or_default().push((growth.value, growth.extent));
+            }
+        }
+        Self {
+            side: sweep.side,
+            ancestry: Ancestry::new(list.len(), 0, edges),
+            signed_saddles: list.iter().map(|peak| sign * peak.saddle()).collect(),
+            list,
+            of_extremum,
+            growths,
+            rankings: Default::default(),
+        }
+    }
+
+    /// Whether these are peaks or pits.
+    pub fn side(&self) -> Side {
+        self.side
+    }
+
+    /// How many there are.
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    /// Only a constant field has none.
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    /// All of them, most persistent first.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (PeakId, &Peak)> {
+        self.list.iter().enumerate().map(|(number, peak)| (PeakId(number as u32), peak))
+    }
+
+    /// The peak that this one joins at its saddle, which always has a lower number.
+    pub fn parent(&self, peak: PeakId) -> Option<PeakId> {
+        (peak != PeakId::FIRST).then(|| PeakId(self.ancestry.parent(peak.0)))
+    }
+
+    /// The peaks that measure at least `threshold`, largest first. The first peak always survives.
+    ///
+    /// Each measure is ranked once, so moving the threshold costs a binary search.
+    pub fn survivors(&self, measure: Measure, threshold: f64) -> &[PeakId] {
+        let ranking = self.rankings[measure as usize].get_or_init(|| {
+            let mut ranking: Vec<PeakId> = self.iter().map(|(id, _)| id).collect();
+            if let Some(rest) = ranking.get_mut(1..) {
+                rest.par_sort_by(|&a, &b| self[b].measure(measure).total_cmp(&self[a].measure(measure)));
+            }
+            ranking
+        });
+        let survives = |&peak: &PeakId| peak == PeakId::FIRST || self[peak].measure(measure) >= threshold;
+        &ranking[..ranking.partition_point(survives)]
+    }
+
+    /// The peak that leads the piece which holds `peak` at `level`.
+    pub fn leader_at(&self, peak: PeakId, level: f32) -> PeakId {
+        self.holder(peak, self.signed_level(level))
+    }
+
+    /// The peak at whose saddle two different peaks become one piece.
+    pub fn joining(&self, first: PeakId, second: PeakId) -> Option<PeakId> {
+        let common = self.ancestry.common_ancestor(first.0, second.0);
+        let below = |peak: PeakId| self.ancestry.climb_while(peak.0, |above| above > common);
+        let branches = [first, second].into_iter().filter(|peak| peak.0 != common).map(below);
+        let signed_saddle = |peak: &u32| self.signed_saddles[*peak as usize];
+        branches.min_by(|a, b| signed_saddle(a).total_cmp(&signed_saddle(b))).map(PeakId)
+    }
+
+    /// How far the piece that holds `peak` at `level` reaches.
+    pub fn extent_at(&self, peak: PeakId, level: f32) -> Extent {
+        let signed_level = self.signed_level(level);
+        let growths = self.growths.get(&self.holder(peak, signed_level)).into_iter().flatten();
+        let reached = growths.filter(|(value, _)| self.side.sign() * value >= signed_level);
+        reached.map(|&(_, extent)| extent).max().unwrap_or(Extent::Finite)
+    }
+
+    /// The values at which the piece round a summit comes to reach further, going away from it.
+    pub fn extent_changes(&self, peak: PeakId) -> Vec<(f32, Extent)> {
+        let mut changes: Vec<(f32, Extent)> = Vec::new();
+        let mut joined_at = self[peak].height;
+        for leader in std::iter::successors(Some(peak), |&leader| self.parent(leader)) {
+            for &(value, extent) in self.growths.get(&leader).into_iter().flatten() {
+                let is_earlier = self.side.sign() * value > self.side.sign() * joined_at;
+                let value = if is_earlier { joined_at } else { value };
+                if changes.last().is_none_or(|last| extent > last.1) {
+                    changes.pop_if(|last| last.0 == value);
+                    changes.push((value, extent));
+                }
+            }
+            joined_at = self[leader].saddle();
+        }
+        changes
+    }
+
+    /// The first of `peak` and its ancestors whose saddle lies beyond a signed value.
+    #[inline]
+    pub(super) fn holder(&self, peak: PeakId, signed_value: f32) -> PeakId {
+        let has_joined = |peak: u32| self.signed_saddles[peak as usize] >= signed_value;
+        if !has_joined(peak.0) {
+            return peak;
+        }
+        PeakId(self.ancestry.parent(self.ancestry.climb_while(peak.0, has_joined)))
+    }
+
+    /// A sample at the level is high, so pits hold only what is strictly below it.
+    fn signed_level(&self, level: f32) -> f32 {
+        match self.side {
+            Side::High => level,
+            Side::Low => -level.next_down(),
+        }
+    }
+}
+
+impl std::ops::Index<PeakId> for Peaks {
+    type Output = Peak;
+
+    fn index(&self, peak: PeakId) -> &Peak {
+        &self.list[peak.index()]
+    }
+}

@@ -1,0 +1,50 @@
+//! The contour tree with its unimportant leaves pruned.
+
+use super::{ContourTree, Measure, NodeId, Side};
+
+/// The part of a contour tree that connects the surviving peaks and pits.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SimplifiedTree {
+    /// The surviving extrema and the saddles where their paths meet or turn, highest first.
+    pub nodes: Vec<NodeId>,
+    /// The upper and the lower end of each arc, as places in `nodes`.
+    pub arcs: Vec<[usize; 2]>,
+}
+
+impl ContourTree {
+    /// Prunes the peaks and pits that measure less than `threshold` or have no persistence.
+    pub fn simplified(&self, measure: Measure, threshold: f64) -> SimplifiedTree {
+        let ancestry = &self.merged.ancestry;
+        let root = self.node_count() - 1;
+        let survivors = [Side::High, Side::Low].into_iter().flat_map(|side| {
+            self.extrema(side).survivors(measure, threshold).iter().map(move |&peak| self.node_of(side, peak))
+        });
+
+        // The number of surviving arcs above and below each node. The root is the deepest pit.
+        let mut degrees = vec![[0_u8; 2]; self.node_count()];
+        let mut reaches_root = vec![false; self.node_count()];
+        reaches_root[root] = true;
+        for mut node in survivors.chain([0]) {
+            while !std::mem::replace(&mut reaches_root[node as usize], true) {
+                let parent = ancestry.parent(node);
+                degrees[node.max(parent) as usize][0] += 1;
+                degrees[node.min(parent) as usize][1] += 1;
+                node = parent;
+            }
+        }
+
+        let is_kept = |node: u32| reaches_root[node as usize] && degrees[node as usize] != [1, 1];
+        let nodes: Vec<NodeId> = (0..=root as u32).filter(|&node| is_kept(node)).map(NodeId).collect();
+        let arc_from = |(place, node): (usize, &NodeId)| {
+            let mut end = ancestry.parent(node.0);
+            while !is_kept(end) {
+                end = ancestry.parent(end);
+            }
+            let other = nodes.partition_point(|kept| kept.0 < end);
+            [place.min(other), place.max(other)]
+        };
+        let arcs = nodes[..nodes.len() - 1].iter().enumerate().map(arc_from).collect();
+        SimplifiedTree { nodes, arcs }
+    }
+}
