@@ -1,5 +1,7 @@
 //! Trees, peaks and contours against answers that are found without a tree.
 
+#![allow(clippy::unwrap_used, reason = "a failed unwrap fails the test")]
+
 mod brute_force;
 mod contours;
 mod fields;

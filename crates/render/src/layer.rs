@@ -1,0 +1,185 @@
+//! What to draw.
+
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec3;
+
+use crate::{Camera, Shape, Tint};
+
+/// Everything that decides an image, apart from its size.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Picture {
+    /// The view.
+    pub camera: Camera,
+    /// The colour behind everything, which is also that of the fog.
+    pub background: [u8; 3],
+    /// Whether the background is left transparent.
+    pub is_transparent: bool,
+    /// How much of the background covers the back of the slab, from 0 to 1.
+    pub fog: f32,
+    /// The pixels in one unit of line width.
+    pub pixels_per_point: f32,
+    /// The layer's id and the key of whatever is lit up.
+    pub highlight: Option<(u32, u32)>,
+    /// Where surfaces coincide, the earlier layer shows.
+    pub layers: Vec<Arc<Layer>>,
+}
+
+impl Picture {
+    /// An empty picture on black.
+    pub fn new(camera: Camera) -> Self {
+        Self {
+            camera,
+            background: [0; 3],
+            is_transparent: false,
+            fog: 0.85,
+            pixels_per_point: 1.0,
+            highlight: None,
+            layers: Vec::new(),
+        }
+    }
+}
+
+/// Layers are compared by identity, so this is a quick test of whether to draw again.
+impl PartialEq for Picture {
+    fn eq(&self, other: &Self) -> bool {
+        let settings =
+            |p: &Self| (p.camera, p.background, p.is_transparent, p.fog, p.pixels_per_point, p.highlight);
+        settings(self) == settings(other) && self.layers.iter().map(Arc::as_ptr).eq(other.layers.iter().map(Arc::as_ptr))
+    }
+}
+
+/// How the shapes of a layer are drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Look {
+    /// The strips, lit.
+    Solid,
+    /// The strips in their own colours, with no light.
+    Flat,
+    /// The strips, lit, with this opacity where they face the viewer.
+    SeeThrough(f32),
+    /// The lines, this many points wide. The strips are still there to be picked.
+    Wire(f32),
+}
+
+/// The colour and the identity of one piece of a shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Paint {
+    colour: [u8; 4],
+    key: u32,
+}
+
+impl Paint {
+    /// A piece that is neither drawn nor picked.
+    pub const HIDDEN: Self = Self { colour: [0; 4], key: 0 };
+
+    /// `key` is what picking reports and highlighting asks for.
+    pub fn new([red, green, blue]: [u8; 3], key: u32) -> Self {
+        Self { colour: [red, green, blue, 255], key }
+    }
+}
+
+/// One placed copy of a shape.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Part {
+    /// The geometry.
+    pub shape: Arc<Shape>,
+    /// Added to every vertex.
+    pub translation: Vec3,
+    /// The place among the layer's paints of the shape's piece 0.
+    pub first_paint: u32,
+    /// One for each vertex, or none at all.
+    pub tints: Vec<Tint>,
+}
+
+impl Part {
+    /// A copy with no tints.
+    pub fn new(shape: Arc<Shape>, translation: Vec3, first_paint: u32) -> Self {
+        Self { shape, translation, first_paint, tints: Vec::new() }
+    }
+}
+
+/// A stick with round ends, or a ball.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Rod {
+    start: [f32; 3],
+    radius: f32,
+    end: [f32; 3],
+    colour: [u8; 4],
+    key: u32,
+}
+
+impl Rod {
+    /// A stick.
+    pub fn new(start: Vec3, end: Vec3, radius: f32, [red, green, blue]: [u8; 3]) -> Self {
+        Self { start: start.into(), radius, end: end.into(), colour: [red, green, blue, 255], key: 0 }
+    }
+
+    /// A ball.
+    pub fn ball(centre: Vec3, radius: f32, colour: [u8; 3]) -> Self {
+        Self::new(centre, centre, radius, colour)
+    }
+
+    /// Sets what picking reports and highlighting asks for.
+    #[must_use]
+    pub fn with_key(self, key: u32) -> Self {
+        Self { key, ..self }
+    }
+}
+
+/// Things that are drawn alike and replaced together.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Layer {
+    /// What picking reports and highlighting asks for. Several layers may share one.
+    pub id: u32,
+    /// How the parts are drawn.
+    pub look: Look,
+    /// The shapes.
+    pub parts: Vec<Part>,
+    /// The colours of their pieces.
+    pub paints: Vec<Paint>,
+    /// Sticks and balls, which are always opaque.
+    pub rods: Vec<Rod>,
+    /// The centre and the radius of a sphere outside which the parts are cut away.
+    pub clip: Option<(Vec3, f32)>,
+    /// How far to move it towards the viewer, so that it shows on a surface that it lies in.
+    pub lift: f32,
+    /// Whether the normals point into what the contours enclose, as they do round pits.
+    pub is_inside_out: bool,
+    /// Whether picking sees it.
+    pub is_pickable: bool,
+}
+
+impl Layer {
+    /// An empty layer.
+    pub fn new(id: u32, look: Look) -> Self {
+        Self {
+            id,
+            look,
+            parts: Vec::new(),
+            paints: Vec::new(),
+            rods: Vec::new(),
+            clip: None,
+            lift: 0.0,
+            is_inside_out: false,
+            is_pickable: true,
+        }
+    }
+
+    /// A layer of one shape, with a paint for each of its pieces.
+    pub fn of_shape(id: u32, look: Look, shape: Arc<Shape>, paints: Vec<Paint>) -> Self {
+        Self { parts: vec![Part::new(shape, Vec3::ZERO, 0)], paints, ..Self::new(id, look) }
+    }
+
+    /// A layer of sticks and balls.
+    pub fn of_rods(id: u32, rods: Vec<Rod>) -> Self {
+        Self { rods, ..Self::new(id, Look::Solid) }
+    }
+}

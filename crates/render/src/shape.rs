@@ -1,0 +1,93 @@
+//! Geometry that is uploaded once and drawn many times.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec3, Vec3A};
+
+/// The index that ends a triangle strip.
+pub const RESTART: u32 = u32::MAX;
+
+/// A corner of triangles or an end of lines.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Vertex {
+    /// Its position, before the part's translation.
+    pub position: [f32; 3],
+    /// Its normal, with length 127.
+    pub normal: [i8; 4],
+    /// Which of the part's paints it takes.
+    pub piece: u32,
+}
+
+impl Vertex {
+    /// A vertex with a unit normal, or with a zero one for lines.
+    pub fn new(position: Vec3, normal: Vec3, piece: u32) -> Self {
+        let normal = (normal * 127.0).round().extend(0.0).to_array().map(|part| part as i8);
+        Self { position: position.into(), normal, piece }
+    }
+}
+
+/// What a vertex does instead of taking its piece's colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Tint([u8; 4]);
+
+impl Tint {
+    /// Takes the piece's colour after all.
+    pub const NONE: Self = Self([0, 0, 0, 128]);
+
+    /// Takes this colour.
+    pub fn colour([red, green, blue]: [u8; 3]) -> Self {
+        Self([red, green, blue, 255])
+    }
+
+    /// Cuts the surface away round the vertex.
+    pub const CUT: Self = Self([0; 4]);
+}
+
+/// Triangle strips and lines over one list of vertices.
+#[derive(Debug)]
+pub struct Shape {
+    pub(crate) vertices: Vec<Vertex>,
+    pub(crate) strips: Vec<u32>,
+    pub(crate) lines: Vec<[u32; 2]>,
+    /// The centre and the radius of a sphere round it.
+    pub(crate) bounds: (Vec3, f32),
+}
+
+impl Shape {
+    /// Each strip is followed by [`RESTART`].
+    pub fn new(vertices: Vec<Vertex>, strips: Vec<u32>, lines: Vec<[u32; 2]>) -> Self {
+        let positions = vertices.iter().map(|vertex| Vec3A::from(vertex.position));
+        let first = positions.clone().next().unwrap_or_default();
+        let (low, high) = positions.fold((first, first), |(low, high), at| (low.min(at), high.max(at)));
+        Self { vertices, strips, lines, bounds: (low.midpoint(high).into(), 0.5 * low.distance(high)) }
+    }
+
+    /// A shape of separate triangles.
+    pub fn of_triangles(vertices: Vec<Vertex>, triangles: impl IntoIterator<Item = [u32; 3]>) -> Self {
+        Self::new(vertices, triangles.into_iter().flat_map(|[a, b, c]| [a, b, c, RESTART]).collect(), Vec::new())
+    }
+
+    /// The vertices.
+    pub fn vertices(&self) -> &[Vertex] {
+        &self.vertices
+    }
+
+    /// The centre and the radius of a sphere that holds it.
+    pub fn bounds(&self) -> (Vec3, f32) {
+        self.bounds
+    }
+
+    /// The strips as one, joined by empty triangles, with each still starting at an even place.
+    pub(crate) fn joined_strips(&self) -> Vec<u32> {
+        let mut joined: Vec<u32> = Vec::with_capacity(self.strips.len() * 5 / 4);
+        for strip in self.strips.split(|&index| index == RESTART).filter(|strip| !strip.is_empty()) {
+            if let Some(&last) = joined.last() {
+                joined.push(last);
+                joined.extend(std::iter::repeat_n(strip[0], 2 - joined.len() % 2));
+            }
+            joined.extend_from_slice(strip);
+        }
+        joined
+    }
+}

@@ -1,0 +1,91 @@
+// Shared by all shaders. The view is orthographic, with z towards the viewer and the origin at its centre.
+
+struct View {
+    rotation: mat4x4<f32>,
+    centre: vec3<f32>,
+    pixel: f32, // the size of a pixel in space
+    scale: vec2<f32>, // from view to clip coordinates, for the tile being drawn
+    offset: vec2<f32>,
+    background: vec3<f32>,
+    half_slab: f32,
+    highlight: vec2<u32>, // layer and key
+    pixels_per_point: f32,
+    fog: f32,
+}
+
+struct Part {
+    translation: vec3<f32>,
+    first_paint: u32,
+    clip_centre: vec3<f32>,
+    clip_radius: f32,
+    layer: u32,
+    opacity: f32,
+    line_width: f32,
+    lift: f32,
+    lighting: f32,
+    outwards: f32, // -1 where normals point into what the contours enclose
+}
+
+@group(0) @binding(0) var<uniform> view: View;
+@group(1) @binding(0) var<uniform> part: Part;
+@group(1) @binding(1) var paints: texture_2d<u32>;
+
+// A clip position that is never drawn.
+const HIDDEN = vec4<f32>(0.0, 0.0, -2.0, 1.0);
+
+struct Paint {
+    colour: vec4<f32>,
+    key: u32,
+}
+
+fn paint_of(piece: u32) -> Paint {
+    let slot = part.first_paint + piece;
+    let width = textureDimensions(paints).x;
+    let texel = textureLoad(paints, vec2(slot % width, slot / width), 0);
+    let bytes = (vec4(texel.x) >> vec4(0u, 8u, 16u, 24u)) & vec4(255u);
+    return Paint(vec4<f32>(bytes) / 255.0, texel.y);
+}
+
+// A tint's alpha is 1 to recolour a vertex, a half to keep its paint, and 0 to cut it away.
+fn tinted(paint: Paint, tint: vec4<f32>) -> vec4<f32> {
+    let colour = select(paint.colour.rgb, tint.rgb, tint.a > 0.75);
+    return vec4(highlighted(colour, paint.key), f32(tint.a > 0.25));
+}
+
+fn highlighted(colour: vec3<f32>, key: u32) -> vec3<f32> {
+    let is_dark = dot(view.background, vec3(1.0)) < 1.5;
+    let glow = select(vec3(0.75, 0.1, 0.0), vec3(1.0, 1.0, 0.8), is_dark);
+    return select(colour, mix(colour, glow, 0.6), all(view.highlight == vec2(part.layer, key)));
+}
+
+fn to_view(position: vec3<f32>) -> vec3<f32> {
+    return (view.rotation * vec4(position + (part.translation - view.centre), 0.0)).xyz;
+}
+
+fn depth_of(z: f32) -> f32 {
+    return 0.5 - 0.5 * (z + part.lift) / view.half_slab;
+}
+
+fn to_clip(at: vec3<f32>) -> vec4<f32> {
+    return vec4(at.xy * view.scale + view.offset, depth_of(at.z), 1.0);
+}
+
+// Under 1 in length inside the sphere that a layer is clipped to.
+fn in_clip_sphere(position: vec3<f32>) -> vec3<f32> {
+    return (position + (part.translation - part.clip_centre)) / part.clip_radius;
+}
+
+fn lit(colour: vec3<f32>, normal: vec3<f32>) -> vec3<f32> {
+    let key_light = normalize(vec3(-0.35, 0.45, 0.82));
+    let diffuse = 0.26 + 0.56 * max(dot(normal, key_light), 0.0) + 0.22 * max(normal.z, 0.0);
+    let gloss = pow(max(dot(normal, normalize(key_light + vec3(0.0, 0.0, 1.0))), 0.0), 48.0);
+    return mix(colour, colour * diffuse + 0.22 * gloss, part.lighting);
+}
+
+fn fogged(colour: vec3<f32>, depth: f32) -> vec3<f32> {
+    return mix(colour, view.background, view.fog * smoothstep(0.3, 1.05, depth));
+}
+
+fn picked(key: u32, depth: f32) -> vec4<u32> {
+    return vec4(1u, part.layer, key, bitcast<u32>(depth));
+}
