@@ -24,6 +24,7 @@ struct Part {
     lift: f32,
     lighting: f32,
     outwards: f32, // -1 where normals point into what the contours enclose
+    depth_scale: f32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;
@@ -63,7 +64,7 @@ fn to_view(position: vec3<f32>) -> vec3<f32> {
 }
 
 fn depth_of(z: f32) -> f32 {
-    return 0.5 - 0.5 * (z + part.lift) / view.half_slab;
+    return (0.5 - 0.5 * (z + part.lift) / view.half_slab) * part.depth_scale;
 }
 
 fn to_clip(at: vec3<f32>) -> vec4<f32> {

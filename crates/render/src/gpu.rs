@@ -56,7 +56,8 @@ impl Gpu {
             power_preference: wgpu::PowerPreference::HighPerformance,
             ..Default::default()
         };
-        let adapter = pollster::block_on(instance.request_adapter(&options)).map_err(|_| RenderError::NoDriver)?;
+        let adapter =
+            pollster::block_on(instance.request_adapter(&options)).map_err(|_| RenderError::NoDriver)?;
         let (device, queue) = pollster::block_on(adapter.request_device(&Self::descriptor(&adapter)))
             .map_err(|error| RenderError::Device(error.to_string()))?;
         Ok(Self::new(adapter, device, queue))

@@ -47,7 +47,8 @@ impl PartialEq for Picture {
     fn eq(&self, other: &Self) -> bool {
         let settings =
             |p: &Self| (p.camera, p.background, p.is_transparent, p.fog, p.pixels_per_point, p.highlight);
-        settings(self) == settings(other) && self.layers.iter().map(Arc::as_ptr).eq(other.layers.iter().map(Arc::as_ptr))
+        settings(self) == settings(other)
+            && self.layers.iter().map(Arc::as_ptr).eq(other.layers.iter().map(Arc::as_ptr))
     }
 }
 
@@ -151,6 +152,8 @@ pub struct Layer {
     pub clip: Option<(Vec3, f32)>,
     /// How far to move it towards the viewer, so that it shows on a surface that it lies in.
     pub lift: f32,
+    /// Whether it is drawn in front of all layers that are not.
+    pub is_on_top: bool,
     /// Whether the normals point into what the contours enclose, as they do round pits.
     pub is_inside_out: bool,
     /// Whether picking sees it.
@@ -168,6 +171,7 @@ impl Layer {
             rods: Vec::new(),
             clip: None,
             lift: 0.0,
+            is_on_top: false,
             is_inside_out: false,
             is_pickable: true,
         }

@@ -108,7 +108,8 @@ impl Passes {
             drop(pass);
 
             let color_attachments = &[Some(targets.main.kept())];
-            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
+            let mut pass = encoder
+                .begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
             self.use_pipeline(&mut pass, Primitive::Composite, Output::Colour { samples: 1 });
             let textures = sums.map(|sum| wgpu::BindingResource::TextureView(&sum.resolved));
             pass.set_bind_group(0, &bind(&self.gpu, &self.layouts.sums, textures), &[]);
@@ -125,7 +126,9 @@ impl Passes {
         if opaque {
             self.draw_rods(&mut pass, tile, Output::Ids);
         }
-        self.draw_parts(&mut pass, tile, Output::Ids, |look| matches!(look, Look::Solid | Look::Flat) == opaque);
+        self.draw_parts(&mut pass, tile, Output::Ids, |look| {
+            matches!(look, Look::Solid | Look::Flat) == opaque
+        });
         drop(pass);
         self.gpu.queue.submit([encoder.finish()]);
     }
@@ -158,7 +161,9 @@ impl Passes {
     }
 
     fn draw_rods(&mut self, pass: &mut wgpu::RenderPass, tile: Tile, output: Output) {
-        for (layer, uploaded) in self.layers(tile, output).into_iter().filter(|(layer, _)| !layer.rods.is_empty()) {
+        for (layer, uploaded) in
+            self.layers(tile, output).into_iter().filter(|(layer, _)| !layer.rods.is_empty())
+        {
             self.use_pipeline(pass, Primitive::Rods, output);
             pass.set_bind_group(1, &uploaded.bindings, &[(layer.parts.len() * PART_STRIDE) as u32]);
             pass.set_vertex_buffer(0, uploaded.rods.buffer.slice(..));
@@ -166,16 +171,25 @@ impl Passes {
         }
     }
 
-    fn draw_parts(&mut self, pass: &mut wgpu::RenderPass, tile: Tile, output: Output, wanted: impl Fn(Look) -> bool) {
-        for (layer, uploaded) in self.layers(tile, output).into_iter().filter(|(layer, _)| wanted(layer.look)) {
+    fn draw_parts(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        tile: Tile,
+        output: Output,
+        wanted: impl Fn(Look) -> bool,
+    ) {
+        for (layer, uploaded) in self.layers(tile, output).into_iter().filter(|(layer, _)| wanted(layer.look))
+        {
             let as_wire = matches!(layer.look, Look::Wire(_)) && output != Output::Ids;
             for (number, (part, own)) in layer.parts.iter().zip(&uploaded.parts).enumerate() {
-                let is_empty = if as_wire { part.shape.lines.is_empty() } else { part.shape.strips.is_empty() };
+                let is_empty =
+                    if as_wire { part.shape.lines.is_empty() } else { part.shape.strips.is_empty() };
                 if is_empty || !tile.may_show(part) {
                     continue;
                 }
                 let tinted = part.tints.len() == part.shape.vertices.len();
-                let primitive = if as_wire { Primitive::Wire { tinted } } else { Primitive::Strips { tinted } };
+                let primitive =
+                    if as_wire { Primitive::Wire { tinted } } else { Primitive::Strips { tinted } };
                 self.use_pipeline(pass, primitive, output);
                 pass.set_bind_group(1, &uploaded.bindings, &[(number * PART_STRIDE) as u32]);
                 let tints = match (tinted, as_wire) {

@@ -28,7 +28,8 @@ impl Layouts {
             let visibility = wgpu::ShaderStages::VERTEX_FRAGMENT;
             let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
             let entries: Vec<_> = (0..).zip(types).map(entry).collect();
-            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+            device
+                .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
         };
         let uniform = |part: bool| wgpu::BindingType::Buffer {
             ty: wgpu::BufferBindingType::Uniform,
@@ -66,7 +67,12 @@ pub(crate) enum Output {
 }
 
 /// Pipelines are made when first needed, because most pictures use only two or three.
-pub(crate) fn create(gpu: &Gpu, layouts: &Layouts, primitive: Primitive, output: Output) -> wgpu::RenderPipeline {
+pub(crate) fn create(
+    gpu: &Gpu,
+    layouts: &Layouts,
+    primitive: Primitive,
+    output: Output,
+) -> wgpu::RenderPipeline {
     let source = match primitive {
         Primitive::Strips { .. } => shader!("common.wgsl", "surface.wgsl"),
         Primitive::Wire { .. } => shader!("common.wgsl", "wire.wgsl"),
@@ -76,13 +82,15 @@ pub(crate) fn create(gpu: &Gpu, layouts: &Layouts, primitive: Primitive, output:
     let source = wgpu::ShaderSource::Wgsl(source.into());
     let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
     let is_composite = primitive == Primitive::Composite;
-    let groups: &[_] = if is_composite { &[Some(&layouts.sums)] } else { &[Some(&layouts.view), Some(&layouts.part)] };
+    let groups: &[_] =
+        if is_composite { &[Some(&layouts.sums)] } else { &[Some(&layouts.view), Some(&layouts.part)] };
     let layout = gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
         bind_group_layouts: groups,
         ..Default::default()
     });
 
-    let target = |format, blend| Some(wgpu::ColorTargetState { format, blend, write_mask: wgpu::ColorWrites::ALL });
+    let target =
+        |format, blend| Some(wgpu::ColorTargetState { format, blend, write_mask: wgpu::ColorWrites::ALL });
     let add = wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
     let blends = is_composite || matches!(primitive, Primitive::Wire { .. });
     let (entry_point, samples, targets) = match output {
@@ -139,8 +147,16 @@ fn vertex_buffers(primitive: Primitive) -> Vec<Option<wgpu::VertexBufferLayout<'
     match primitive {
         // Without tints, the one instance reads one neutral tint.
         Primitive::Strips { tinted } => vec![
-            buffer(size_of::<Vertex>(), each_vertex, &const { vertex_attr_array![0 => Float32x3, 1 => Snorm8x4, 2 => Uint32] }),
-            buffer(size_of::<Tint>(), if tinted { each_vertex } else { each_instance }, &const { vertex_attr_array![3 => Unorm8x4] }),
+            buffer(
+                size_of::<Vertex>(),
+                each_vertex,
+                &const { vertex_attr_array![0 => Float32x3, 1 => Snorm8x4, 2 => Uint32] },
+            ),
+            buffer(
+                size_of::<Tint>(),
+                if tinted { each_vertex } else { each_instance },
+                &const { vertex_attr_array![3 => Unorm8x4] },
+            ),
         ],
         // Without tints, the four corners read four neutral pairs.
         Primitive::Wire { tinted } => vec![

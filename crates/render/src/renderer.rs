@@ -55,7 +55,12 @@ impl Renderer {
         self.screen.take_if(|targets| targets.size != size);
         let targets = &*self.screen.get_or_insert_with(|| Targets::new(gpu, size, COLOUR, samples));
         self.passes.uploads.forget_dropped();
-        self.passes.draw_colour(Tile { picture, whole: UVec2::from(size).as_vec2(), corner: Vec2::ZERO, targets });
+        self.passes.draw_colour(Tile {
+            picture,
+            whole: UVec2::from(size).as_vec2(),
+            corner: Vec2::ZERO,
+            targets,
+        });
         self.passes.gpu.check().map(|()| targets.main.resolved.clone())
     }
 
@@ -68,7 +73,10 @@ impl Renderer {
         let [tile_width, tile_height] = tile_size.map(|side| side as usize);
         let targets = &Targets::new(&self.passes.gpu, tile_size, COLOUR, most_samples(&self.passes.gpu));
         let mut image = vec![0; 4 * width * height];
-        for (left, top) in (0..height).step_by(tile_height).flat_map(|top| (0..width).step_by(tile_width).map(move |left| (left, top))) {
+        for (left, top) in (0..height)
+            .step_by(tile_height)
+            .flat_map(|top| (0..width).step_by(tile_width).map(move |left| (left, top)))
+        {
             let corner = Vec2::new(left as f32, top as f32);
             self.passes.draw_colour(Tile { picture, whole: UVec2::from(size).as_vec2(), corner, targets });
             let tile = read(&self.passes.gpu, targets.main.resolved.texture())?;
@@ -77,7 +85,9 @@ impl Renderer {
                 row[4 * left..][..used].copy_from_slice(&from[..used]);
             }
         }
-        for [colour @ .., alpha] in image.as_chunks_mut::<4>().0.iter_mut().filter(|pixel| !matches!(pixel[3], 0 | 255)) {
+        for [colour @ .., alpha] in
+            image.as_chunks_mut::<4>().0.iter_mut().filter(|pixel| !matches!(pixel[3], 0 | 255))
+        {
             *colour = colour.map(|part| (u32::from(part) * 255 / u32::from(*alpha)).min(255) as u8);
         }
         Ok(image)
@@ -107,6 +117,7 @@ impl Renderer {
 }
 
 fn most_samples(gpu: &Gpu) -> u32 {
-    let allows_four = |format| gpu.adapter.get_texture_format_features(format).flags.sample_count_supported(4);
+    let allows_four =
+        |format| gpu.adapter.get_texture_format_features(format).flags.sample_count_supported(4);
     if SUMS.into_iter().chain([COLOUR]).all(allows_four) { 4 } else { 1 }
 }

@@ -65,7 +65,11 @@ impl Shape {
 
     /// A shape of separate triangles.
     pub fn of_triangles(vertices: Vec<Vertex>, triangles: impl IntoIterator<Item = [u32; 3]>) -> Self {
-        Self::new(vertices, triangles.into_iter().flat_map(|[a, b, c]| [a, b, c, RESTART]).collect(), Vec::new())
+        Self::new(
+            vertices,
+            triangles.into_iter().flat_map(|[a, b, c]| [a, b, c, RESTART]).collect(),
+            Vec::new(),
+        )
     }
 
     /// The vertices.

@@ -25,7 +25,13 @@ pub(crate) fn descriptor(
     }
 }
 
-fn view(gpu: &Gpu, size: [u32; 2], format: TextureFormat, samples: u32, usage: TextureUsages) -> wgpu::TextureView {
+fn view(
+    gpu: &Gpu,
+    size: [u32; 2],
+    format: TextureFormat,
+    samples: u32,
+    usage: TextureUsages,
+) -> wgpu::TextureView {
     let usage = usage | TextureUsages::RENDER_ATTACHMENT;
     gpu.device.create_texture(&descriptor(size, format, samples, usage)).create_view(&Default::default())
 }
@@ -71,7 +77,13 @@ pub(crate) struct Targets {
 impl Targets {
     pub fn new(gpu: &Gpu, size: [u32; 2], format: TextureFormat, samples: u32) -> Self {
         let depth = view(gpu, size, DEPTH, samples, TextureUsages::empty());
-        Self { size, samples, main: Attachment::new(gpu, size, format, samples), depth, sums: OnceCell::new() }
+        Self {
+            size,
+            samples,
+            main: Attachment::new(gpu, size, format, samples),
+            depth,
+            sums: OnceCell::new(),
+        }
     }
 
     /// Where see-through surfaces add up.

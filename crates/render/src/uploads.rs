@@ -32,7 +32,8 @@ pub(crate) struct PartUniform {
     lift: f32,
     lighting: f32,
     outwards: f32,
-    padding: [f32; 2],
+    depth_scale: f32,
+    padding: f32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -80,7 +81,8 @@ impl GpuShape {
     pub fn segments(&self, gpu: &Gpu, shape: &Shape) -> &Items {
         self.segments.get_or_init(|| {
             let vertex = |index: u32| shape.vertices[index as usize];
-            let segment = |&[start, end]: &[u32; 2]| Segment { start: vertex(start), end: vertex(end).position };
+            let segment =
+                |&[start, end]: &[u32; 2]| Segment { start: vertex(start), end: vertex(end).position };
             items(gpu, BufferUsages::VERTEX, &shape.lines.iter().map(segment).collect::<Vec<_>>())
         })
     }
@@ -136,7 +138,11 @@ impl Uploads {
                     self.shape_count += 1;
                     (Arc::downgrade(&part.shape), Rc::default())
                 });
-                GpuPart { shape: Rc::clone(&entry.1), vertex_tints: OnceCell::new(), segment_tints: OnceCell::new() }
+                GpuPart {
+                    shape: Rc::clone(&entry.1),
+                    vertex_tints: OnceCell::new(),
+                    segment_tints: OnceCell::new(),
+                }
             };
             let uploaded = GpuLayer {
                 bindings: bindings(gpu, layouts, layer),
@@ -160,9 +166,14 @@ fn bindings(gpu: &Gpu, layouts: &Layouts, layer: &Layer) -> wgpu::BindGroup {
         lift: layer.lift,
         lighting: f32::from(layer.look != Look::Flat),
         outwards: if layer.is_inside_out { -1.0 } else { 1.0 },
+        depth_scale: if layer.is_on_top { 0.01 } else { 1.0 },
         ..PartUniform::zeroed()
     };
-    let own = |part: &Part| PartUniform { translation: part.translation.into(), first_paint: part.first_paint, ..shared };
+    let own = |part: &Part| PartUniform {
+        translation: part.translation.into(),
+        first_paint: part.first_paint,
+        ..shared
+    };
     let mut bytes = vec![0_u8; PART_STRIDE * (layer.parts.len() + 1)];
     for (slot, uniform) in bytes.chunks_mut(PART_STRIDE).zip(layer.parts.iter().map(own).chain([shared])) {
         slot[..size_of::<PartUniform>()].copy_from_slice(bytemuck::bytes_of(&uniform));
@@ -180,7 +191,11 @@ pub(crate) fn bind<const N: usize>(
     resources: [wgpu::BindingResource; N],
 ) -> wgpu::BindGroup {
     let entries = (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
-    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries.collect::<Vec<_>>() })
+    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
+        label: None,
+        layout,
+        entries: &entries.collect::<Vec<_>>(),
+    })
 }
 
 fn paint_texture(gpu: &Gpu, paints: &[Paint]) -> wgpu::TextureView {
@@ -189,7 +204,10 @@ fn paint_texture(gpu: &Gpu, paints: &[Paint]) -> wgpu::TextureView {
     let mut texels = paints.to_vec();
     texels.resize(width * height, Paint::HIDDEN);
     let usage = wgpu::TextureUsages::TEXTURE_BINDING;
-    let descriptor = crate::targets::descriptor([width as u32, height as u32], wgpu::TextureFormat::Rg32Uint, 1, usage);
+    let descriptor =
+        crate::targets::descriptor([width as u32, height as u32], wgpu::TextureFormat::Rg32Uint, 1, usage);
     let texels = bytemuck::cast_slice(&texels);
-    gpu.device.create_texture_with_data(&gpu.queue, &descriptor, Default::default(), texels).create_view(&Default::default())
+    gpu.device
+        .create_texture_with_data(&gpu.queue, &descriptor, Default::default(), texels)
+        .create_view(&Default::default())
 }

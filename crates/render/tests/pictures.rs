@@ -77,7 +77,8 @@ fn strips_cover_what_separate_triangles_cover() {
         assert!((covered(&image) / (2.0 * PI * 32.0 * 32.0) - 1.0).abs() < 0.02);
         assert!(matches!(pixel(&image, &as_strips, Vec3::new(-3.0, 1.0, 0.0)), [150..=255, ..60, ..60, 255]));
 
-        let (vertices, strips, _) = spheres(&[(Vec3::new(-3.0, 1.0, 0.0), 2.0), (Vec3::new(3.0, -1.0, 0.0), 2.0)]);
+        let (vertices, strips, _) =
+            spheres(&[(Vec3::new(-3.0, 1.0, 0.0), 2.0), (Vec3::new(3.0, -1.0, 0.0), 2.0)]);
         let triangles = strips.array_windows().copied().filter(|corners| !corners.contains(&RESTART));
         let mut listed = two_balls(Look::Solid);
         listed.parts[0].shape = Arc::new(Shape::of_triangles(vertices, triangles));
@@ -90,13 +91,17 @@ fn strips_cover_what_separate_triangles_cover() {
 #[test]
 fn all_back_ends_draw_the_same_picture() {
     let mut tinted = two_balls(Look::Wire(1.5));
-    let tint = |vertex: &Vertex| if vertex.position[1] > 0.0 { Tint::colour([0, 255, 0]) } else { Tint::NONE };
+    let tint =
+        |vertex: &Vertex| if vertex.position[1] > 0.0 { Tint::colour([0, 255, 0]) } else { Tint::NONE };
     tinted.parts[0].tints = tinted.parts[0].shape.vertices().iter().map(tint).collect();
     let mut all = picture([
         tinted,
         layer(1, Look::Solid, &[(Vec3::ZERO, 1.5)], &[RED]),
         layer(2, Look::SeeThrough(0.3), &[(Vec3::ZERO, 3.5)], &[[200; 3]]),
-        Layer::of_rods(3, vec![Rod::new(Vec3::new(-4.0, -3.0, 2.0), Vec3::new(4.0, 3.0, -2.0), 0.3, [255, 255, 0])]),
+        Layer::of_rods(
+            3,
+            vec![Rod::new(Vec3::new(-4.0, -3.0, 2.0), Vec3::new(4.0, 3.0, -2.0), 0.3, [255, 255, 0])],
+        ),
     ]);
     all.camera.rotation = Quat::from_rotation_x(0.4);
     let images = on_each_back_end(|renderer| renderer.image(&all, SIZE).unwrap());
@@ -108,8 +113,10 @@ fn all_back_ends_draw_the_same_picture() {
 fn wire_has_its_width_and_soft_edges() {
     on_each_back_end(|renderer| {
         let ends = [Vec3::new(-4.0, -1.0, 3.0), Vec3::new(4.0, 2.0, 3.0)];
-        let shape = Shape::new(ends.map(|end| Vertex::new(end, Vec3::ZERO, 0)).to_vec(), Vec::new(), vec![[0, 1]]);
-        let mut line = picture([Layer::of_shape(0, Look::Wire(2.0), Arc::new(shape), vec![Paint::new(RED, 0)])]);
+        let shape =
+            Shape::new(ends.map(|end| Vertex::new(end, Vec3::ZERO, 0)).to_vec(), Vec::new(), vec![[0, 1]]);
+        let mut line =
+            picture([Layer::of_shape(0, Look::Wire(2.0), Arc::new(shape), vec![Paint::new(RED, 0)])]);
         line.is_transparent = true;
         let image = renderer.image(&line, SIZE).unwrap();
         assert!((covered(&image) / (2.0 * 16.0 * ends[0].distance(ends[1])) - 1.0).abs() < 0.08);
@@ -121,7 +128,8 @@ fn wire_has_its_width_and_soft_edges() {
 #[test]
 fn fog_hiding_clipping_and_highlights_change_the_right_pixels() {
     on_each_back_end(|renderer| {
-        let (near, far, hidden) = (Vec3::new(-4.0, 0.0, 3.0), Vec3::new(0.0, 0.0, -4.0), Vec3::new(4.0, 0.0, 0.0));
+        let (near, far, hidden) =
+            (Vec3::new(-4.0, 0.0, 3.0), Vec3::new(0.0, 0.0, -4.0), Vec3::new(4.0, 0.0, 0.0));
         let mut balls = layer(7, Look::Solid, &[(near, 1.0), (far, 1.0), (hidden, 1.0)], &[BLUE; 3]);
         balls.paints[2] = Paint::HIDDEN;
         let mut shown = picture([balls.clone()]);
@@ -157,9 +165,13 @@ fn see_through_shells_do_not_depend_on_their_order() {
 fn picking_finds_a_cage_and_the_atom_inside_it() {
     on_each_back_end(|renderer| {
         let centre = Vec3::new(3.0, -1.0, 0.0);
-        let shown = picture([two_balls(Look::Wire(1.0)), Layer::of_rods(8, vec![Rod::ball(centre, 0.5, RED).with_key(99)])]);
+        let shown = picture([
+            two_balls(Look::Wire(1.0)),
+            Layer::of_rods(8, vec![Rod::ball(centre, 0.5, RED).with_key(99)]),
+        ]);
         let size = Vec2::new(200.0, 160.0);
-        let mut pick = |at: Vec3| renderer.pick(&shown, size, shown.camera.project(at, size).truncate()).unwrap();
+        let mut pick =
+            |at: Vec3| renderer.pick(&shown, size, shown.camera.project(at, size).truncate()).unwrap();
         let hits = pick(centre);
         let (cage, atom) = (hits.see_through.unwrap(), hits.opaque.unwrap());
         assert_eq!([(cage.layer, cage.key), (atom.layer, atom.key)], [(7, 11), (8, 99)]);
@@ -172,7 +184,8 @@ fn picking_finds_a_cage_and_the_atom_inside_it() {
 #[test]
 fn a_large_image_has_no_seams_and_shapes_are_uploaded_once() {
     on_each_back_end(|renderer| {
-        let mut long = picture([Layer::of_rods(0, vec![Rod::new(-400.0 * Vec3::X, 400.0 * Vec3::X, 2.0, RED)])]);
+        let mut long =
+            picture([Layer::of_rods(0, vec![Rod::new(-400.0 * Vec3::X, 400.0 * Vec3::X, 2.0, RED)])]);
         let image = renderer.image(&long, [4501, 60]).unwrap();
         assert!(image.chunks(4 * 4501).all(|row| row.chunks(4).all(|pixel| pixel[0].abs_diff(row[0]) <= 2)));
         assert!(image[4 * 4501 * 30] > 100);

@@ -30,10 +30,11 @@ mod tree;
 
 pub use contour::{
     Block, Crossing, Enclosed, Mesh, Octree, Piece, Primitives, RESTART, Sphere, Surface, Vertex, trace,
+    trace_from,
 };
 pub use field::{Grid, GridError};
 pub use progress::{Cancelled, Progress};
 pub use tree::{
-    ArcId, Contour, ContourTree, Extent, Measure, Node, NodeId, NodeKind, Peak, PeakId, Peaks, Side,
-    SimplifiedTree, TreeOptions,
+    ArcId, Contour, ContourTree, Extent, Label, Measure, Meeting, Node, NodeId, NodeKind, Peak, PeakId,
+    Peaks, Side, SimplifiedTree, TreeOptions,
 };

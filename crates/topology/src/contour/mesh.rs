@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use glam::{IVec3, Vec3};
+use glam::{DVec3, IVec3, Vec3};
 
-use crate::field::Direction;
+use crate::field::{Direction, Grid};
 
 /// The index that ends a triangle strip.
 pub const RESTART: u32 = u32::MAX;
@@ -56,6 +56,19 @@ pub struct Crossing {
 impl Crossing {
     pub(crate) fn new(high_sample: usize, downwards: Direction, level: f32) -> Self {
         Self { high_sample: high_sample as u32, downwards, level }
+    }
+
+    /// The edge from a grid point to the next along an axis, if the level crosses it.
+    pub fn on_edge(grid: &Grid, start: IVec3, axis: usize, level: f32) -> Option<Self> {
+        let ends = [grid.sample_at(start)?, grid.sample_at(start + IVec3::AXES[axis])?];
+        let [starts_high, ends_high] = ends.map(|end| grid.values()[end] >= level);
+        (starts_high != ends_high)
+            .then(|| Self::new(ends[usize::from(ends_high)], Direction::along(axis, starts_high), level))
+    }
+
+    /// The middle of the edge, beside its high end in the first cell.
+    pub fn position(&self, grid: &Grid) -> DVec3 {
+        grid.position(self.high_sample()) + grid.frame().matrix3 * (0.5 * self.downwards.vector().as_dvec3())
     }
 
     /// The number of the sample at the high end.

@@ -20,4 +20,4 @@ mod vertices;
 pub use mesh::{Crossing, Mesh, Piece, Primitives, RESTART, Vertex};
 pub use octree::{Block, Octree, Sphere};
 pub use surface::{Enclosed, Surface};
-pub use trace::trace;
+pub use trace::{trace, trace_from};

@@ -15,6 +15,7 @@ pub struct Surface {
     triangles: Vec<[u32; 3]>,
     segments: Vec<[u32; 2]>,
     edges: Vec<GridEdge>,
+    strip_indices: usize,
 }
 
 /// The samples inside a closed contour.
@@ -76,6 +77,7 @@ impl Surface {
         let numbers: Vec<u32> = piece.vertices.clone().map(welded).collect();
         let renumber = |index: u32| numbers[(index - piece.vertices.start) as usize];
         self.triangles.extend(mesh.triangles(piece).map(|triangle| triangle.map(renumber)));
+        self.strip_indices += piece.strips.len();
         if piece.triangles == 0 {
             let lines = &mesh.lines[piece.lines.start as usize..piece.lines.end as usize];
             self.segments.extend(lines.iter().map(|line| line.map(renumber)));
@@ -108,6 +110,11 @@ impl Surface {
     /// The segments of a contour of a flat grid.
     pub fn segments(&self) -> &[[u32; 2]] {
         &self.segments
+    }
+
+    /// How many indices the strips that it was made from had, restarts included.
+    pub fn strip_indices(&self) -> usize {
+        self.strip_indices
     }
 
     /// Whether it has no boundary.

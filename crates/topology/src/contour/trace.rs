@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::cases::{CASES, CubeState, corner_offset, edge_between, edge_start};
 use super::follow::{Buffers, Cubes, Follower};
-use super::mesh::{GridEdge, Mesh, Primitives};
+use super::mesh::{Crossing, GridEdge, Mesh, Primitives};
 use crate::field::{Direction, Grid};
 use crate::tree::{Contour, ContourTree};
 
@@ -14,7 +14,13 @@ use crate::tree::{Contour, ContourTree};
 /// On a periodic grid a finite contour comes whole, even where it leaves the cell. Of an endless one,
 /// each patch comes once.
 pub fn trace(grid: &Grid, tree: &ContourTree, contour: Contour, primitives: Primitives) -> Option<Mesh> {
-    let seed = tree.seed(grid, contour)?;
+    trace_from(grid, tree.seed(grid, contour)?, primitives, usize::MAX)
+}
+
+/// The contour through a crossing, which needs no tree, or `None` if it has more than `most_vertices`.
+///
+/// The mesh is the copy that passes the crossing's [`position`](Crossing::position).
+pub fn trace_from(grid: &Grid, seed: Crossing, primitives: Primitives, most_vertices: usize) -> Option<Mesh> {
     let layout = grid.layout();
     let high = layout.point(seed.high_sample());
     let start = high.min(high + seed.downwards().vector());
@@ -23,7 +29,8 @@ pub fn trace(grid: &Grid, tree: &ContourTree, contour: Contour, primitives: Prim
 
     let mut cubes = SparseCubes {
         grid,
-        level: contour.level,
+        level: seed.level(),
+        most_vertices,
         counts: layout.cubes(),
         flat_axis: layout.flat_axis(),
         states: FxHashMap::with_capacity_and_hasher(200, Default::default()),
@@ -32,15 +39,17 @@ pub fn trace(grid: &Grid, tree: &ContourTree, contour: Contour, primitives: Prim
         edges: Vec::with_capacity(200),
     };
     let mut buffers = Buffers::default();
-    let mut follower = Follower::new(grid, contour.level, primitives, &mut cubes, &mut buffers);
+    let mut follower = Follower::new(grid, seed.level(), primitives, &mut cubes, &mut buffers);
     follower.follow(cube, edge_between(corner, corner | 1 << seed.downwards().axis()));
-    Some(follower.finish())
+    (follower.cubes.edges.len() <= most_vertices).then(|| follower.finish())
 }
 
 /// Only the cubes that have been looked at.
 struct SparseCubes<'a> {
     grid: &'a Grid,
     level: f32,
+    /// Beyond this no more cubes are entered.
+    most_vertices: usize,
     counts: IVec3,
     flat_axis: Option<usize>,
     /// By the sample at the first corner, so that all copies of a cube are one.
@@ -60,6 +69,9 @@ impl Cubes for SparseCubes<'_> {
             return &mut self.outside;
         }
         self.states.entry(layout.sample_near(cube) as u32).or_insert_with(|| {
+            if self.edges.len() > self.most_vertices {
+                return CubeState::default();
+            }
             let values: [f32; 8] =
                 std::array::from_fn(|corner| grid.value_near(cube + corner_offset(corner)));
             let high = (0..8).fold(0, |high, corner| high | u8::from(values[corner] >= self.level) << corner);

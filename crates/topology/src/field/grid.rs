@@ -155,6 +155,26 @@ impl Grid {
         Some((0..8).map(corner_share).sum())
     }
 
+    /// A box of every `stride`th sample from one grid point to another, in the same place in space.
+    ///
+    /// It may span several cells of a periodic grid, and is cut to the borders of a box.
+    pub fn part(&self, mut first: IVec3, mut last: IVec3, stride: usize) -> Result<Self, GridError> {
+        for axis in (0..3).filter(|&axis| !self.layout.wraps[axis]) {
+            first[axis] = self.layout.fold(axis, first[axis]) as i32;
+            last[axis] = self.layout.fold(axis, last[axis]) as i32;
+        }
+        let shape = [0, 1, 2].map(|axis| last[axis].abs_diff(first[axis]) as usize / stride + 1);
+        let samples = shape.into_iter().fold(1, usize::saturating_mul);
+        if samples > Self::MAX_SAMPLES {
+            return Err(GridError::TooLarge(samples));
+        }
+        let value =
+            |(x, y, z)| self.value_near(first + glam::USizeVec3::new(x, y, z).as_ivec3() * stride as i32);
+        let scale = DAffine3::from_scale(DVec3::splat(stride as f64));
+        Self::new(Array::from_shape_fn(shape.f(), value))?
+            .with_frame(self.frame * DAffine3::from_translation(first.as_dvec3()) * scale)
+    }
+
     pub(crate) fn layout(&self) -> &Layout {
         &self.layout
     }

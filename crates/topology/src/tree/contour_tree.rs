@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3};
 
 use super::cut::Cut;
-use super::flow::Flow;
+use super::flow::{Destination, Flow};
 use super::intervals::Intervals;
 use super::merge::Merged;
 use super::{Extent, PeakId, Peaks, Side};
@@ -49,6 +49,16 @@ pub struct Contour {
     pub arc: ArcId,
     /// The level.
     pub level: f32,
+}
+
+/// What a tree knows about the contour through a crossing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Label {
+    /// The arc of the contour.
+    pub arc: ArcId,
+    /// The [leaders](ContourTree::leader) on its high and its low side.
+    pub leaders: [PeakId; 2],
 }
 
 /// Every contour of a grid at every level.
@@ -147,21 +157,25 @@ impl ContourTree {
     pub fn arc_of_sample(&self, grid: &Grid, sample: usize) -> ArcId {
         let site = Site::of_sample(raise_to(self.floor.unwrap_or(f32::MIN), grid.values()[sample]), sample);
         let is_above_cut = self.cut.as_ref().is_some_and(|cut| site > cut.bottom);
-        let [top, bottom] = self.path_ends([(sample, Shift::ZERO); 2], is_above_cut);
+        let ends = [Side::High, Side::Low].map(|side| self.flow.walk((sample, Shift::ZERO), side));
+        let [top, bottom] = self.nodes_of(ends, is_above_cut);
         let high_nodes = self.merged.sites.partition_point(|&node| node >= site) as u32;
         self.arc_between(top, bottom, high_nodes.min(bottom))
     }
 
     /// The contour that crosses a grid edge, or `None` at or under the floor.
     pub fn contour_through(&self, crossing: Crossing) -> Option<Contour> {
-        let level = crossing.level();
-        if self.floor.is_some_and(|floor| level <= floor) {
-            return None;
-        }
-        let low = self.flow.layout.neighbour(crossing.high_sample(), crossing.downwards())?;
-        let is_above_cut = self.cut.as_ref().is_some_and(|cut| level > cut.bottom.value());
-        let [top, bottom] = self.path_ends([(crossing.high_sample(), Shift::ZERO), low], is_above_cut);
-        Some(Contour { arc: self.arc_between(top, bottom, self.high_nodes(level)), level })
+        let ends = self.ends_from(crossing)?;
+        Some(Contour { arc: self.arc_at_level(ends, crossing.level()), level: crossing.level() })
+    }
+
+    /// The same with its leaders, for little more than the price of the contour.
+    pub fn label(&self, crossing: Crossing) -> Option<Label> {
+        let (ends, level) = (self.ends_from(crossing)?, crossing.level());
+        let leaders = [0, 1].map(|side| {
+            self.peaks[side].leader_at(self.peaks[side].of_extremum[ends[side].extremum as usize], level)
+        });
+        Some(Label { arc: self.arc_at_level(ends, level), leaders })
     }
 
     /// The highest peak of the piece on the high side of a contour, or the deepest pit on its low side.
@@ -196,9 +210,25 @@ impl ContourTree {
         self.merged.sites.partition_point(|site| site.value() >= level) as u32
     }
 
-    /// The nodes reached by walking up from the first start and down from the second.
-    fn path_ends(&self, [high, low]: [(usize, Shift); 2], is_above_cut: bool) -> [u32; 2] {
-        let ends = [self.flow.walk(high, Side::High), self.flow.walk(low, Side::Low)];
+    /// The maximum and the minimum that a monotone path through a crossing reaches.
+    fn ends_from(&self, crossing: Crossing) -> Option<[Destination; 2]> {
+        if self.floor.is_some_and(|floor| crossing.level() <= floor) {
+            return None;
+        }
+        let low = self.flow.layout.neighbour(crossing.high_sample(), crossing.downwards())?;
+        Some([
+            self.flow.walk((crossing.high_sample(), Shift::ZERO), Side::High),
+            self.flow.walk(low, Side::Low),
+        ])
+    }
+
+    fn arc_at_level(&self, ends: [Destination; 2], level: f32) -> ArcId {
+        let is_above_cut = self.cut.as_ref().is_some_and(|cut| level > cut.bottom.value());
+        let [top, bottom] = self.nodes_of(ends, is_above_cut);
+        self.arc_between(top, bottom, self.high_nodes(level))
+    }
+
+    fn nodes_of(&self, ends: [Destination; 2], is_above_cut: bool) -> [u32; 2] {
         let extrema = match &self.cut {
             Some(cut) => cut.redirect(ends, is_above_cut),
             None => ends.map(|end| end.extremum),

@@ -11,15 +11,19 @@ impl ContourTree {
     /// peak on its own reaches towards the far end of the field.
     pub fn local_contours(&self, side: Side, chosen: &[PeakId], fraction: f32) -> Vec<(PeakId, Contour)> {
         let peaks = self.extrema(side);
-        let meetings = first_meetings(peaks, chosen);
+        let mut meetings = FxHashMap::default();
+        for meeting in peaks.meetings(chosen) {
+            meetings.entry(meeting.lesser).or_insert((meeting.saddle, meeting.greater));
+            meetings.entry(meeting.greater).or_insert((meeting.saddle, meeting.lesser));
+        }
         let local = |&peak: &PeakId| {
             let meeting = meetings.get(&peak);
-            let saddle = peaks[meeting.map_or(PeakId::FIRST, |meeting| meeting.joining)].saddle();
+            let saddle = meeting.map_or(peaks[PeakId::FIRST].saddle(), |&(saddle, _)| saddle);
             let height = peaks[peak].height();
             let (from, to) = (f64::from(height), f64::from(saddle));
             let level = (from + f64::from(fraction) * (to - from)) as f32;
             let level = level.max(height.min(saddle).next_up()).min(height.max(saddle));
-            let outside = meeting.map(|meeting| meeting.other);
+            let outside = meeting.map(|&(_, other)| other);
             Some((peak, self.contour_facing(side, peak, level, outside)?))
         };
         chosen.iter().filter_map(local).collect()
@@ -72,37 +76,47 @@ impl ContourTree {
     }
 }
 
-/// Where a chosen peak first meets another.
-#[derive(Clone, Copy)]
-struct Meeting {
-    /// The peak at whose saddle they meet.
-    joining: PeakId,
-    other: PeakId,
+/// Two pieces that each hold a chosen peak become one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Meeting {
+    /// The most extreme chosen peak of the one piece, which takes no part in later meetings.
+    pub lesser: PeakId,
+    /// That of the other piece.
+    pub greater: PeakId,
+    /// The value at which they meet.
+    pub saddle: f32,
 }
 
-fn first_meetings(peaks: &Peaks, chosen: &[PeakId]) -> FxHashMap<PeakId, Meeting> {
-    // The chosen peak, if any, that each piece holds so far. Pieces are led by chosen peaks or their ancestors.
-    let mut held: FxHashMap<PeakId, Option<PeakId>> = chosen.iter().map(|&peak| (peak, Some(peak))).collect();
-    for &peak in chosen {
-        let mut at = peak;
-        while let Some(parent) = peaks.parent(at).filter(|parent| !held.contains_key(parent)) {
-            held.insert(parent, None);
-            at = parent;
+impl Peaks {
+    /// The join tree of just these peaks, going away from the summits. It costs no pass over the rest.
+    pub fn meetings(&self, chosen: &[PeakId]) -> Vec<Meeting> {
+        // The chosen peak, if any, that each piece holds so far. Chosen peaks or their ancestors lead them.
+        let mut held: FxHashMap<PeakId, Option<PeakId>> =
+            chosen.iter().map(|&peak| (peak, Some(peak))).collect();
+        for &peak in chosen {
+            let mut at = peak;
+            while let Some(parent) = self.parent(at).filter(|parent| !held.contains_key(parent)) {
+                held.insert(parent, None);
+                at = parent;
+            }
         }
-    }
-    let mut joins: Vec<PeakId> = held.keys().copied().collect();
-    let signed_saddle = |peak: &PeakId| peaks.signed_saddles[peak.index()];
-    joins.sort_unstable_by(|a, b| signed_saddle(b).total_cmp(&signed_saddle(a)).then(b.cmp(a)));
+        let mut joins: Vec<PeakId> = held.keys().copied().collect();
+        let signed_saddle = |peak: &PeakId| self.signed_saddles[peak.index()];
+        joins.sort_unstable_by(|a, b| signed_saddle(b).total_cmp(&signed_saddle(a)).then(b.cmp(a)));
 
-    let mut meetings = FxHashMap::default();
-    for joining in joins {
-        let (Some(parent), Some(own)) = (peaks.parent(joining), held[&joining]) else { continue };
-        if let Some(other) = held[&parent] {
-            meetings.entry(own).or_insert(Meeting { joining, other });
-            meetings.entry(other).or_insert(Meeting { joining, other: own });
-        } else {
-            held.insert(parent, Some(own));
+        let signed_height = |peak: PeakId| self.side().sign() * self[peak].height();
+        let mut meetings = Vec::with_capacity(chosen.len());
+        for joining in joins {
+            let (Some(parent), Some(mut greater)) = (self.parent(joining), held[&joining]) else { continue };
+            if let Some(mut lesser) = held[&parent] {
+                if signed_height(lesser) >= signed_height(greater) {
+                    std::mem::swap(&mut lesser, &mut greater);
+                }
+                meetings.push(Meeting { lesser, greater, saddle: self[joining].saddle() });
+            }
+            held.insert(parent, Some(greater));
         }
+        meetings
     }
-    meetings
 }

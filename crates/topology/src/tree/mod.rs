@@ -29,13 +29,15 @@ mod sweep;
 mod winding;
 
 pub use build::TreeOptions;
-pub use contour_tree::{ArcId, Contour, ContourTree, Node, NodeId, NodeKind};
+pub use contour_tree::{ArcId, Contour, ContourTree, Label, Node, NodeId, NodeKind};
+pub use local::Meeting;
 pub use peaks::{Measure, Peak, PeakId, Peaks};
 pub use simplify::SimplifiedTree;
 pub use winding::Extent;
 
 /// Towards the maxima or towards the minima. Peaks and pits are treated alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 pub enum Side {
     /// Peaks, the pieces above a level, and the join tree.
     High,

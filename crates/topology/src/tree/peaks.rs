@@ -27,6 +27,7 @@ impl PeakId {
 
 /// What makes a peak important. No peak measures more than the one that it joins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Measure {
     /// The distance in value from the summit to the saddle.

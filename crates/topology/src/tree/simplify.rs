@@ -1,6 +1,6 @@
 //! The contour tree with its unimportant leaves pruned.
 
-use super::{ContourTree, Measure, NodeId, Side};
+use super::{ContourTree, Measure, NodeId, PeakId, Side};
 
 /// The part of a contour tree that connects the surviving peaks and pits.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,11 +15,18 @@ pub struct SimplifiedTree {
 impl ContourTree {
     /// Prunes the peaks and pits that measure less than `threshold` or have no persistence.
     pub fn simplified(&self, measure: Measure, threshold: f64) -> SimplifiedTree {
+        let [peaks, pits] =
+            [Side::High, Side::Low].map(|side| self.extrema(side).survivors(measure, threshold));
+        self.connecting(peaks, pits)
+    }
+
+    /// The part of the tree that connects these peaks and pits with the highest and the lowest.
+    pub fn connecting(&self, peaks: &[PeakId], pits: &[PeakId]) -> SimplifiedTree {
         let ancestry = &self.merged.ancestry;
         let root = self.node_count() - 1;
-        let survivors = [Side::High, Side::Low].into_iter().flat_map(|side| {
-            self.extrema(side).survivors(measure, threshold).iter().map(move |&peak| self.node_of(side, peak))
-        });
+        let survivors = [(Side::High, peaks), (Side::Low, pits)]
+            .into_iter()
+            .flat_map(|(side, chosen)| chosen.iter().map(move |&peak| self.node_of(side, peak)));
 
         // The number of surviving arcs above and below each node. The root is the deepest pit.
         let mut degrees = vec![[0_u8; 2]; self.node_count()];
