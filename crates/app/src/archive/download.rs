@@ -1,0 +1,242 @@
+//! One file, from a server into the cache.
+//!
+//! Whatever can block runs on a thread of its own, so that the caller can stop waiting at once.
+//! Only the caller holds the temporary file, so leaving early deletes it.
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::net::IpAddr;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
+use std::thread;
+use std::time::Duration;
+
+use ureq::http::Uri;
+use ureq::{Agent, Timeout};
+
+use super::{Archives, Entry, FetchError, Remote};
+use crate::formats::export::temporary_file_in;
+use crate::formats::{self, Contents, Report};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
+const CHUNK_BYTES: usize = 128 << 10;
+/// No file that can be opened is longer.
+const MAX_BYTES: u64 = 9 << 30;
+
+#[derive(Clone, Copy)]
+pub(super) enum Wanted {
+    Map,
+    Reflections,
+    Model,
+}
+
+enum Message {
+    Length(Option<u64>),
+    Bytes(Vec<u8>),
+    Finished(Result<(), ureq::Error>),
+}
+
+pub(super) struct Download<'a> {
+    pub archives: &'a Archives,
+    pub entry: &'a Entry,
+    pub progress: &'a dyn Fn(u64, Option<u64>),
+    pub cancelled: &'a dyn Fn() -> bool,
+}
+
+impl Download<'_> {
+    fn cached(&self, remote: &Remote) -> Option<PathBuf> {
+        Some(self.archives.cache.join(remote.file_name())).filter(|path| path.is_file())
+    }
+
+    /// The preferred file or else its fallback, with no download if either is in the cache.
+    pub fn either(&self, preferred: &Remote, fallback: &Remote) -> Result<PathBuf, FetchError> {
+        if let Some(path) = self.cached(preferred).or_else(|| self.cached(fallback)) {
+            return Ok(path);
+        }
+        self.get(preferred).or_else(|first| match first {
+            FetchError::Cancelled | FetchError::Cache { .. } => Err(first),
+            _ => self.get(fallback).map_err(|second| match second {
+                FetchError::Missing { .. } => first,
+                _ => second,
+            }),
+        })
+    }
+
+    pub fn get(&self, remote: &Remote) -> Result<PathBuf, FetchError> {
+        if let Some(path) = self.cached(remote) {
+            return Ok(path);
+        }
+        let cache = &self.archives.cache;
+        let mut file = fs::create_dir_all(cache)
+            .and_then(|()| temporary_file_in(cache))
+            .map_err(|error| self.cache_error(error))?;
+        self.receive(&remote.url, &mut file)?;
+        self.verify(remote, file.path())?;
+        let path = cache.join(remote.file_name());
+        file.as_file()
+            .sync_all()
+            .map_err(|error| self.cache_error(error))?;
+        file.persist(&path)
+            .map_err(|error| self.cache_error(error.error))?;
+        Ok(path)
+    }
+
+    fn cache_error(&self, error: io::Error) -> FetchError {
+        FetchError::Cache {
+            folder: self.archives.cache.clone(),
+            cause: error.to_string(),
+        }
+    }
+
+    fn wait<T>(&self, receiver: &Receiver<T>, url: &str) -> Result<T, FetchError> {
+        while !(self.cancelled)() {
+            match receiver.recv_timeout(POLL_INTERVAL) {
+                Ok(message) => return Ok(message),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(FetchError::Interrupted {
+                        url: url.into(),
+                        cause: "its thread stopped".into(),
+                    });
+                }
+            }
+        }
+        Err(FetchError::Cancelled)
+    }
+
+    fn receive(&self, url: &str, file: &mut impl Write) -> Result<(), FetchError> {
+        if (self.cancelled)() {
+            return Err(FetchError::Cancelled);
+        }
+        let (sender, receiver) = mpsc::sync_channel(16);
+        let (agent, address) = (agent(self.archives, url), url.to_owned());
+        thread::spawn(move || {
+            let outcome = transfer(&agent, &address, &sender);
+            sender.send(Message::Finished(outcome)).ok();
+        });
+        let (mut received, mut length, mut answered) = (0, None, false);
+        loop {
+            match self.wait(&receiver, url)? {
+                Message::Length(declared) => (length, answered) = (declared, true),
+                Message::Bytes(bytes) => {
+                    file.write_all(&bytes)
+                        .map_err(|error| self.cache_error(error))?;
+                    received += bytes.len() as u64;
+                }
+                Message::Finished(outcome) => {
+                    return outcome.map_err(|error| self.explain(error, url, answered));
+                }
+            }
+            if received.max(length.unwrap_or(0)) > MAX_BYTES {
+                let cause = format!("it is longer than {} GiB", MAX_BYTES >> 30);
+                return Err(FetchError::NotData {
+                    url: url.into(),
+                    cause,
+                });
+            }
+            (self.progress)(received, length);
+        }
+    }
+
+    fn explain(&self, error: ureq::Error, url: &str, answered: bool) -> FetchError {
+        use io::ErrorKind::{ConnectionAborted, ConnectionReset, UnexpectedEof};
+        let (url, cause) = (url.to_owned(), error.to_string());
+        match error {
+            ureq::Error::StatusCode(404 | 410) => FetchError::Missing {
+                entry: self.entry.clone(),
+                url,
+            },
+            ureq::Error::StatusCode(status) => FetchError::Server { url, status },
+            ureq::Error::Timeout(Timeout::Resolve | Timeout::Connect) => {
+                FetchError::Offline { url, cause }
+            }
+            ureq::Error::Timeout(_) => {
+                let cause = format!(
+                    "the server sent nothing for {:?}",
+                    self.archives.stall_timeout
+                );
+                FetchError::Interrupted { url, cause }
+            }
+            ureq::Error::Io(error)
+                if matches!(
+                    error.kind(),
+                    UnexpectedEof | ConnectionReset | ConnectionAborted
+                ) =>
+            {
+                FetchError::Interrupted {
+                    url,
+                    cause: "the connection was closed early".into(),
+                }
+            }
+            ureq::Error::Protocol(_)
+            | ureq::Error::TooManyRedirects
+            | ureq::Error::RedirectFailed => FetchError::NotData { url, cause },
+            _ if answered => FetchError::Interrupted { url, cause },
+            _ => FetchError::Offline { url, cause },
+        }
+    }
+
+    /// Reads the whole file, since an error page or half a map can arrive with a status of success.
+    fn verify(&self, remote: &Remote, path: &Path) -> Result<(), FetchError> {
+        let (sender, receiver) = mpsc::channel();
+        let (path, wanted) = (path.to_owned(), remote.wanted);
+        thread::spawn(move || {
+            let verdict = match (formats::read(&path, None, &mut Report::default()), wanted) {
+                (Ok((_, Contents::Grid(_))), Wanted::Map)
+                | (Ok((_, Contents::Reflections(_))), Wanted::Reflections)
+                | (Ok((_, Contents::Model(_))), Wanted::Model) => Ok(()),
+                (Ok((format, _)), _) => Err(format!("it is an unexpected {format} file")),
+                (Err(error), _) => Err(error.to_string()),
+            };
+            sender.send(verdict).ok();
+        });
+        self.wait(&receiver, &remote.url)?
+            .map_err(|cause| FetchError::NotData {
+                url: remote.url.clone(),
+                cause,
+            })
+    }
+}
+
+fn agent(archives: &Archives, url: &str) -> Agent {
+    let config = Agent::config_builder()
+        .user_agent(concat!("rhotree/", env!("CARGO_PKG_VERSION")))
+        .timeout_resolve(Some(archives.connect_timeout))
+        .timeout_connect(Some(archives.connect_timeout))
+        .timeout_per_write(Some(archives.stall_timeout))
+        .timeout_per_read(Some(archives.stall_timeout));
+    // A proxy from the environment could not reach a server on this machine.
+    let config = if is_loopback(url) {
+        config.proxy(None)
+    } else {
+        config
+    };
+    config.build().new_agent()
+}
+
+fn is_loopback(url: &str) -> bool {
+    let is_local = |host: &str| {
+        host.eq_ignore_ascii_case("localhost")
+            || host
+                .trim_matches(['[', ']'])
+                .parse()
+                .is_ok_and(|address: IpAddr| address.is_loopback())
+    };
+    url.parse::<Uri>()
+        .is_ok_and(|uri| uri.host().is_some_and(is_local))
+}
+
+/// Stops early, with success, once nobody is listening.
+fn transfer(agent: &Agent, url: &str, sender: &SyncSender<Message>) -> Result<(), ureq::Error> {
+    let body = agent.get(url).call()?.into_body();
+    let mut message = Message::Length(body.content_length());
+    let mut reader = body.into_reader();
+    let mut buffer = vec![0; CHUNK_BYTES];
+    while sender.send(message).is_ok() {
+        match reader.read(&mut buffer)? {
+            0 => break,
+            count => message = Message::Bytes(buffer[..count].to_vec()),
+        }
+    }
+    Ok(())
+}

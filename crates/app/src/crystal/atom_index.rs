@@ -1,0 +1,233 @@
+//! Finding atoms near a point, anywhere in the crystal.
+
+use glam::{DAffine3, DVec3, Vec3};
+
+use super::kd_tree::KdTree;
+use super::lattice::Lattice;
+use super::{Model, Symmetry};
+
+/// Copies of an atom closer than this many Å are one atom on a special position.
+const SAME_SITE: f64 = 0.2;
+/// Å added to a search in `f32`, whose results are then judged in `f64`.
+const ROUNDING_MARGIN: f64 = 0.01;
+
+/// An atom of the model, or one of its copies in the crystal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AtomCopy {
+    /// Its index in the model.
+    pub atom: usize,
+    /// Where this copy is.
+    pub position: DVec3,
+    /// From the point that was asked about.
+    pub distance: f64,
+    /// Takes the model to the copy that this atom belongs to. It is bitwise equal within a copy.
+    pub transform: DAffine3,
+}
+
+impl AtomCopy {
+    /// Whether it belongs to a symmetry mate and not to the model itself.
+    pub fn is_mate(&self) -> bool {
+        !self.transform.abs_diff_eq(DAffine3::IDENTITY, 1e-6)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Image {
+    atom: u32,
+    operator: u8,
+}
+
+/// A model's atoms and their mates, arranged for searching.
+///
+/// With symmetry it holds one cell's worth, and a search visits the cells within its reach.
+#[derive(Clone, Debug)]
+pub struct AtomIndex {
+    positions: Vec<DVec3>,
+    operators: Vec<DAffine3>,
+    lattice: Option<Lattice>,
+    heavy_atoms: KdTree<Image>,
+    hydrogens: KdTree<Image>,
+}
+
+impl AtomIndex {
+    /// Indexes the model alone, or the whole crystal if `symmetry` is given.
+    pub fn new(model: &Model, symmetry: Option<&Symmetry>) -> Self {
+        let operators = symmetry.map_or(vec![DAffine3::IDENTITY], |symmetry| {
+            symmetry.operators().to_vec()
+        });
+        let lattice = symmetry.map(|symmetry| symmetry.reduced.clone());
+        let (mut heavy_atoms, mut hydrogens) = (Vec::new(), Vec::new());
+        for (index, atom) in model.atoms.iter().enumerate() {
+            let points = if atom.element.is_hydrogen() {
+                &mut hydrogens
+            } else {
+                &mut heavy_atoms
+            };
+            let image = |operator: usize| Image {
+                atom: index as u32,
+                operator: operator as u8,
+            };
+            match &lattice {
+                None => points.push((atom.position.as_vec3(), image(0))),
+                Some(lattice) => points.extend(
+                    distinct_images(atom.position, &operators, lattice)
+                        .into_iter()
+                        .map(|(operator, position)| {
+                            (
+                                (position - lattice.basis * cell_of(position, lattice)).as_vec3(),
+                                image(operator),
+                            )
+                        }),
+                ),
+            }
+        }
+        Self {
+            positions: model.atoms.iter().map(|atom| atom.position).collect(),
+            operators,
+            lattice,
+            heavy_atoms: KdTree::new(heavy_atoms),
+            hydrogens: KdTree::new(hydrogens),
+        }
+    }
+
+    /// The nearest atom other than hydrogen. `None` if the model has none.
+    pub fn nearest(&self, point: DVec3) -> Option<AtomCopy> {
+        /// In a reduced cell, the nearest copy of anything is never further away than this.
+        const FARTHEST_CELL: f64 = 2.0;
+        if !point.is_finite() {
+            return None;
+        }
+        let mut best = None;
+        let mut reach = f32::INFINITY;
+        let mut search = |cell: DVec3| {
+            reach = self.heavy_atoms.search(
+                self.relative_to(cell, point),
+                reach,
+                &mut |distance_squared, image| {
+                    best = Some((image, cell));
+                    distance_squared
+                },
+            );
+            f64::from(reach).sqrt()
+        };
+        let home = self
+            .lattice
+            .as_ref()
+            .map_or(DVec3::ZERO, |lattice| cell_of(point, lattice));
+        let radius = search(home);
+        self.for_cells_near(point, radius, FARTHEST_CELL, |cell| {
+            if cell != home {
+                search(cell);
+            }
+        });
+        best.map(|(image, cell)| self.copy(image, cell, point))
+    }
+
+    /// Every atom within `radius` of `centre`, hydrogens included, in no particular order.
+    pub fn within(&self, centre: DVec3, radius: f64) -> Vec<AtomCopy> {
+        let mut copies = Vec::new();
+        if !centre.is_finite()
+            || radius.is_nan()
+            || (radius.is_infinite() && self.lattice.is_some())
+        {
+            return copies;
+        }
+        let generous = radius + ROUNDING_MARGIN;
+        let reach = (generous * generous) as f32;
+        self.for_cells_near(centre, generous, f64::INFINITY, |cell| {
+            for tree in [&self.heavy_atoms, &self.hydrogens] {
+                tree.search(self.relative_to(cell, centre), reach, &mut |_, image| {
+                    copies.extend(
+                        Some(self.copy(image, cell, centre)).filter(|copy| copy.distance <= radius),
+                    );
+                    reach
+                });
+            }
+        });
+        copies
+    }
+
+    fn relative_to(&self, cell: DVec3, point: DVec3) -> Vec3 {
+        self.lattice
+            .as_ref()
+            .map_or(point, |lattice| point - lattice.basis * cell)
+            .as_vec3()
+    }
+
+    /// Visits the cells that a sphere may touch, up to `most_cells` away along each axis.
+    fn for_cells_near(
+        &self,
+        centre: DVec3,
+        radius: f64,
+        most_cells: f64,
+        mut visit: impl FnMut(DVec3),
+    ) {
+        let Some(lattice) = &self.lattice else {
+            return visit(DVec3::ZERO);
+        };
+        let fractional = lattice.inverse * centre;
+        let extent = (radius / lattice.thickness()).min(DVec3::splat(most_cells));
+        let [low, high] =
+            [fractional - extent, fractional + extent].map(|corner| corner.floor().as_i64vec3());
+        for z in low.z..=high.z {
+            for y in low.y..=high.y {
+                for x in low.x..=high.x {
+                    visit(DVec3::new(x as f64, y as f64, z as f64));
+                }
+            }
+        }
+    }
+
+    fn copy(&self, image: Image, cell: DVec3, from: DVec3) -> AtomCopy {
+        let atom = image.atom as usize;
+        let mut transform = self.operators[usize::from(image.operator)];
+        if let Some(lattice) = &self.lattice {
+            let unwrapped = transform.transform_point3(self.positions[atom]);
+            transform.translation += lattice.basis * (cell - cell_of(unwrapped, lattice));
+        }
+        let position = transform.transform_point3(self.positions[atom]);
+        AtomCopy {
+            atom,
+            position,
+            distance: position.distance(from),
+            transform,
+        }
+    }
+}
+
+fn cell_of(position: DVec3, lattice: &Lattice) -> DVec3 {
+    (lattice.inverse * position).floor()
+}
+
+/// Each operator's number and image, leaving out those that repeat an earlier one.
+fn distinct_images(
+    position: DVec3,
+    operators: &[DAffine3],
+    lattice: &Lattice,
+) -> Vec<(usize, DVec3)> {
+    let coincide = |one: DVec3, other: DVec3| {
+        let offset = lattice.inverse * (one - other);
+        (lattice.basis * (offset - offset.round())).length_squared() < SAME_SITE * SAME_SITE
+    };
+    let images: Vec<_> = operators
+        .iter()
+        .map(|operator| operator.transform_point3(position))
+        .enumerate()
+        .collect();
+    if !images[1..]
+        .iter()
+        .any(|&(_, image)| coincide(image, position))
+    {
+        return images;
+    }
+    let mut distinct: Vec<(usize, DVec3)> = Vec::new();
+    for (operator, image) in images {
+        if !distinct
+            .iter()
+            .any(|&(_, earlier)| coincide(image, earlier))
+        {
+            distinct.push((operator, image));
+        }
+    }
+    distinct
+}

@@ -1,0 +1,124 @@
+//! A parallel, pruned inverse transform from reflections to real density.
+//!
+//! At the usual sampling under a third of the spectrum can be non-zero. Only that part is stored
+//! and transformed along z; each plane is then finished along y and x while it is in the cache.
+
+use num_complex::Complex32;
+use rayon::prelude::*;
+use realfft::RealFftPlanner;
+use rustfft::FftPlanner;
+
+use crate::formats::{FormatError, zeroed};
+
+/// Planes that are gathered together, so that whole cache lines are read.
+const PLANES_PER_TASK: usize = 8;
+
+/// The coefficients with h ≥ 0, as one full run along l for each h and k within reach.
+pub(super) struct Spectrum {
+    grid: [usize; 3],
+    h_count: usize,
+    k_reach: usize,
+    values: Vec<Complex32>,
+}
+
+impl Spectrum {
+    /// Each count of `grid` must be more than twice the largest index, `reach`.
+    pub fn new(reach: [usize; 3], grid: [usize; 3]) -> Result<Self, FormatError> {
+        let (h_count, k_reach) = (reach[0] + 1, reach[1]);
+        let values = zeroed(h_count * (2 * k_reach + 1) * grid[2])?;
+        Ok(Self {
+            grid,
+            h_count,
+            k_reach,
+            values,
+        })
+    }
+
+    pub fn set_with_friedel_mate(&mut self, hkl: [i32; 3], value: Complex32) {
+        if hkl[0] >= 0 {
+            self.set(hkl, value);
+        }
+        if hkl[0] <= 0 {
+            self.set(hkl.map(|index| -index), value.conj());
+        }
+    }
+
+    fn set(&mut self, [h, k, l]: [i32; 3], value: Complex32) {
+        let nz = self.grid[2];
+        let run = h as usize * (2 * self.k_reach + 1) + (k + self.k_reach as i32) as usize;
+        self.values[run * nz + wrap(l, nz)] = value;
+    }
+
+    /// Σ F exp(+2πi h·x) at every grid point, with x fastest.
+    pub fn into_density(mut self) -> Result<Vec<f32>, FormatError> {
+        let [nx, ny, nz] = self.grid;
+        let mut planner = FftPlanner::new();
+        let (along_y, along_z) = (planner.plan_fft_inverse(ny), planner.plan_fft_inverse(nz));
+        let along_x = RealFftPlanner::new().plan_fft_inverse(nx);
+
+        let runs_per_h = 2 * self.k_reach + 1;
+        self.values
+            .par_chunks_mut(runs_per_h * nz)
+            .for_each(|runs| along_z.process(runs));
+
+        let mut density = zeroed(nx * ny * nz)?;
+        let tasks = density
+            .par_chunks_mut(PLANES_PER_TASK * nx * ny)
+            .enumerate();
+        let finished = tasks.try_for_each_init(Vec::new, |planes, (task, output)| {
+            self.gather(task * PLANES_PER_TASK, output.len() / (nx * ny), planes);
+            let (mut half_row, mut scratch) =
+                (along_x.make_input_vec(), along_x.make_scratch_vec());
+            for (plane, output) in planes
+                .chunks_exact_mut(self.h_count * ny)
+                .zip(output.chunks_exact_mut(nx * ny))
+            {
+                along_y.process(plane);
+                for (y, row) in output.chunks_exact_mut(nx).enumerate() {
+                    let (within_reach, beyond) = half_row.split_at_mut(self.h_count);
+                    for (value, run) in within_reach.iter_mut().zip(plane.chunks_exact(ny)) {
+                        *value = run[y];
+                    }
+                    beyond.fill(Complex32::ZERO);
+                    // It is zero but for rounding, and the real transform insists.
+                    half_row[0].im = 0.0;
+                    along_x.process_with_scratch(&mut half_row, row, &mut scratch)?;
+                }
+            }
+            Ok::<(), realfft::FftError>(())
+        });
+        finished.map_err(|error| {
+            FormatError::Invalid(format!("its Fourier transform failed: {error}"))
+        })?;
+        Ok(density)
+    }
+
+    /// Copies out `count` planes of constant z, each as one full run along k for each h.
+    fn gather(&self, first: usize, count: usize, planes: &mut Vec<Complex32>) {
+        let [_, ny, nz] = self.grid;
+        let plane_length = self.h_count * ny;
+        planes.clear();
+        planes.resize(count * plane_length, Complex32::ZERO);
+        let k_reach = self.k_reach as i32;
+        for (h, runs) in self
+            .values
+            .chunks_exact((2 * self.k_reach + 1) * nz)
+            .enumerate()
+        {
+            for (k, run) in (-k_reach..).zip(runs.chunks_exact(nz)) {
+                let offset = h * ny + wrap(k, ny);
+                for (plane, &value) in run[first..first + count].iter().enumerate() {
+                    planes[plane * plane_length + offset] = value;
+                }
+            }
+        }
+    }
+}
+
+fn wrap(index: i32, count: usize) -> usize {
+    if index < 0 {
+        count - index.unsigned_abs() as usize
+    } else {
+        index as usize
+    }
+}

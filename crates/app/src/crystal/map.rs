@@ -1,0 +1,159 @@
+use glam::DAffine3;
+use ndarray::{Array3, ShapeBuilder};
+use rayon::prelude::*;
+
+use super::{Cell, Columns, SpaceGroup, Statistics, Symmetry};
+use crate::formats::FormatError;
+
+/// Samples on a regular grid, placed in space.
+#[derive(Clone, Debug)]
+pub struct Map {
+    /// The kind of coefficients, such as `2mFo-DFc`, or else the file's name.
+    pub name: String,
+    /// Indexed `[x, y, z]`, with x fastest in memory. All are finite, missing samples hold the
+    /// mean, and none is −0. At most one axis has a single sample.
+    pub values: Array3<f32>,
+    /// Takes a grid index to Cartesian Å. It may be oblique or left-handed.
+    pub frame: DAffine3,
+    /// Whether the samples are exactly one cell of an endless crystal.
+    pub periodic: bool,
+    /// Whether it is a difference map, to be shown at both signs.
+    pub difference: bool,
+    /// Which first view suits it.
+    pub kind: MapKind,
+    /// The cell that the file states, which a box may have too.
+    pub cell: Option<Cell>,
+    /// The space group, if the file states one and the samples lie in that cell's own frame.
+    pub space_group: Option<SpaceGroup>,
+    /// Of `values`, without the missing samples.
+    pub statistics: Statistics,
+    /// The file's own samples, before any expansion. `None` for a map made from reflections.
+    pub stored: Option<Stored>,
+    /// Whether most samples have one value, so that σ misleads.
+    pub masked: bool,
+    /// `e/Å³` when that is known, and otherwise empty.
+    pub units: &'static str,
+    /// The columns that it was made from.
+    pub columns: Option<Columns>,
+}
+
+/// What a map shows, as far as its first view is concerned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MapKind {
+    /// The density of a crystal, even if only a box of it is known.
+    Crystal,
+    /// A cryo-EM map or any other volume.
+    Box,
+    /// An orbital or a potential.
+    Signed,
+}
+
+/// The samples as a file holds them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stored {
+    /// Counts along x, y and z.
+    pub grid: [usize; 3],
+    /// Of those samples.
+    pub statistics: Statistics,
+}
+
+impl Map {
+    /// A plain box, from samples with x fastest of which some may be missing.
+    pub(super) fn from_samples(
+        name: String,
+        shape: [usize; 3],
+        mut values: Vec<f32>,
+        frame: DAffine3,
+        statistics: Statistics,
+    ) -> Result<Self, FormatError> {
+        let mean = statistics.mean as f32;
+        values.par_chunks_mut(1 << 14).for_each(|chunk| {
+            for value in chunk {
+                // Adding zero turns −0 into 0.
+                *value = if value.is_finite() { *value } else { mean } + 0.0;
+            }
+        });
+        Ok(Self {
+            name,
+            masked: is_mostly_one_value(&values),
+            values: Array3::from_shape_vec(shape.f(), values).map_err(|error| {
+                FormatError::Invalid(format!("its samples do not fit its grid: {error}"))
+            })?,
+            frame,
+            periodic: false,
+            difference: false,
+            kind: MapKind::Box,
+            cell: None,
+            space_group: None,
+            statistics,
+            stored: None,
+            units: "",
+            columns: None,
+        })
+    }
+
+    /// The symmetry of a periodic map: its space group, or else its lattice alone.
+    pub fn symmetry(&self) -> Option<Symmetry> {
+        self.periodic
+            .then(|| match (&self.cell, &self.space_group) {
+                (Some(cell), Some(group)) => Symmetry::new(cell, group),
+                _ => {
+                    let mut edges = self.frame.matrix3;
+                    for (axis, &count) in self.values.shape().iter().enumerate() {
+                        *edges.col_mut(axis) *= count as f64;
+                    }
+                    Symmetry::lattice_only(edges)
+                }
+            })
+    }
+}
+
+/// Polls samples spread over the map. A value that most of them have must be their median.
+fn is_mostly_one_value(values: &[f32]) -> bool {
+    const POLLED: u64 = 1 << 16;
+    /// A prime above any number of samples, so that no sample is polled twice.
+    const STRIDE: u64 = 2_654_435_761;
+    let count = values.len() as u64;
+    let mut polled: Vec<f32> = (0..count.min(POLLED))
+        .map(|index| values[(index * STRIDE % count) as usize])
+        .collect();
+    let half = polled.len() / 2;
+    let median = *polled.select_nth_unstable_by(half, f32::total_cmp).1;
+    polled.iter().filter(|&&value| value == median).count() > half
+}
+
+/// Whether a file's name has `diff`, or `fofc` or `fo-fc` with no `2` before it.
+pub(super) fn is_named_as_difference(file_name: &str) -> bool {
+    let name = file_name
+        .to_ascii_lowercase()
+        .replace("fo-dfc", "fofc")
+        .replace("fodfc", "fofc")
+        .replace("fo-fc", "fofc");
+    let is_single = |(at, _)| !name[..at].trim_end_matches('m').ends_with('2');
+    name.contains("diff") || name.match_indices("fofc").any(is_single)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn difference_maps_are_told_by_name() {
+        for name in [
+            "a_DIFF.ccp4",
+            "fofc.map",
+            "2gc2_fo-fc.map",
+            "1abc_mFo-DFc.map",
+        ] {
+            assert!(is_named_as_difference(name), "{name}");
+        }
+        for name in [
+            "a_2fofc.map",
+            "2Fo-Fc.map",
+            "1abc_2mFo-DFc.map",
+            "emd_1.map",
+        ] {
+            assert!(!is_named_as_difference(name), "{name}");
+        }
+    }
+}

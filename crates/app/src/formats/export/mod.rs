@@ -1,0 +1,97 @@
+//! Meshes, maps, markers and tables for other programs. Every file is written whole or not at all.
+
+mod ccp4;
+mod csv;
+mod gltf;
+mod markers;
+mod mesh;
+
+use std::fs;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+pub use ccp4::write_ccp4;
+pub use csv::{Field, write_csv};
+pub use markers::{Marker, write_marker_pdb};
+pub use mesh::{Mesh, write_meshes};
+
+/// A file could not be written. Whatever was at its path before is still there.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {}: {cause}", path.display())]
+pub struct ExportError {
+    path: PathBuf,
+    cause: String,
+}
+
+impl ExportError {
+    fn new(path: &Path, cause: impl Into<String>) -> Self {
+        Self {
+            path: path.to_owned(),
+            cause: cause.into(),
+        }
+    }
+}
+
+/// Writes a temporary file beside `path`, and renames it only when `write` has succeeded.
+///
+/// A symbolic link is followed, and a file that is replaced keeps its permissions.
+pub fn write_whole(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), ExportError> {
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let existing = target.metadata().ok();
+    // Renaming would put a file in the place of a device or a pipe.
+    if existing
+        .as_ref()
+        .is_some_and(|metadata| !metadata.is_file())
+    {
+        return Err(ExportError::new(
+            path,
+            "it is not an ordinary file. Choose another name.",
+        ));
+    }
+    let folder = target
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
+    if !folder.is_dir() {
+        return Err(ExportError::new(
+            path,
+            "its folder does not exist. Create it, or choose another.",
+        ));
+    }
+    let attempt = || {
+        let mut temporary = temporary_file_in(folder)?;
+        if let Some(metadata) = existing {
+            temporary
+                .as_file()
+                .set_permissions(metadata.permissions())?;
+        }
+        let mut writer = BufWriter::new(temporary.as_file_mut());
+        write(&mut writer)?;
+        writer.into_inner()?.sync_all()?;
+        temporary.persist(&target)?;
+        io::Result::Ok(())
+    };
+    attempt().map_err(|error| {
+        let remedy = match error.kind() {
+            io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+                " Choose a folder that you may write to."
+            }
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+                " Free some space, or choose another disk."
+            }
+            _ => "",
+        };
+        ExportError::new(path, format!("{error}.{remedy}"))
+    })
+}
+
+/// A file that is deleted unless it is persisted, with the permissions of any new file.
+pub(crate) fn temporary_file_in(folder: &Path) -> io::Result<tempfile::NamedTempFile> {
+    tempfile::Builder::new()
+        .prefix(".rhotree-")
+        .suffix(".part")
+        .make_in(folder, |path| fs::File::create_new(path))
+}

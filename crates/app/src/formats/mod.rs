@@ -1,0 +1,91 @@
+//! Bytes to plain stored records, a file a format, and the exports.
+//!
+//! A reader reports what a file says and interprets nothing: cells, symmetry and Fourier synthesis
+//! belong to [`crate::crystal`]. Every reader checks declared sizes against the file's length and
+//! against [`MAX_SAMPLES`] before it allocates, and answers bad input with an error.
+
+mod bricks;
+mod ccp4;
+mod cif;
+mod cif_model;
+mod cif_reflections;
+mod cube;
+mod detect;
+mod error;
+pub mod export;
+mod mtz;
+mod npy;
+mod opendx;
+mod pdb;
+mod raw;
+mod records;
+mod samples;
+mod situs;
+mod source;
+mod text;
+mod vtk;
+mod xplor;
+
+use std::path::Path;
+
+pub use raw::RawLayout;
+pub use samples::MAX_SAMPLES;
+
+pub(crate) use error::FormatError;
+pub(crate) use records::{
+    CellPlacement, Column, ColumnKind, Contents, Grid, Placement, Reflections, Report, Signs, Site,
+    Sites, StoredSymmetry,
+};
+pub(crate) use samples::zeroed;
+
+use detect::Format;
+use source::Source;
+
+/// Reads any supported file, gzipped or not, and names its format.
+pub(crate) fn read(
+    path: &Path,
+    raw: Option<&RawLayout>,
+    report: &mut Report,
+) -> Result<(&'static str, Contents), FormatError> {
+    let source = Source::open(path)?;
+    let format = detect::by_content(source.head());
+    // One layout may be given with several files, so a recognised file keeps its own format.
+    if let Some(layout) = raw
+        && (format.is_none() || source.length() == Some(layout.bytes()))
+    {
+        return Ok(("raw", Contents::Grid(raw::read(source, layout)?)));
+    }
+    let format = format
+        .or_else(|| detect::by_name(path))
+        .ok_or(FormatError::Unrecognised)?;
+
+    let (name, grid) = match format {
+        Format::Ccp4 => ("ccp4", ccp4::read(source, report)?),
+        Format::Dsn6 => ("dsn6", bricks::read_dsn6(source)?),
+        Format::Brix => ("brix", bricks::read_brix(source)?),
+        Format::Npy => ("npy", npy::read(source)?),
+        Format::Vtk => ("vtk", vtk::read(source)?),
+        Format::Xplor => ("xplor", xplor::read(&source.text()?)?),
+        Format::Cube => ("cube", cube::read(&source.text()?, report)?),
+        Format::OpenDx => ("opendx", opendx::read(&source.text()?)?),
+        Format::Situs => ("situs", situs::read(&source.text()?)?),
+        Format::Mtz => return Ok(("mtz", Contents::Reflections(mtz::read(&source.bytes()?)?))),
+        Format::Pdb => return Ok(("pdb", Contents::Model(pdb::read(&source.text()?, report)?))),
+        Format::Cif => return read_cif(&source.text()?, report),
+    };
+    Ok((name, Contents::Grid(grid)))
+}
+
+fn read_cif(text: &str, report: &mut Report) -> Result<(&'static str, Contents), FormatError> {
+    let blocks = cif::parse(text)?;
+    if let Some((name, sites)) = cif_model::read(&blocks, report)? {
+        return Ok((name, Contents::Model(sites)));
+    }
+    match cif_reflections::read(&blocks, report)? {
+        Some((name, reflections)) => Ok((name, Contents::Reflections(reflections))),
+        None => Err(FormatError::Unsupported {
+            what: "this CIF has neither atom sites nor merged reflections".into(),
+            remedy: "Open a model, or a file of map coefficients",
+        }),
+    }
+}

@@ -1,0 +1,35 @@
+//! Situs text maps: spacing, origin and counts, then the samples with x fastest.
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use super::error::FormatError;
+use super::records::{Grid, Placement};
+use super::samples::checked_shape;
+use super::text::Numbers;
+
+struct Header {
+    frame: DAffine3,
+    shape: [usize; 3],
+}
+
+fn header(numbers: &mut Numbers) -> Result<Header, FormatError> {
+    let [spacing, x, y, z] = numbers.reals("the spacing and origin of a Situs map")?;
+    let steps = DMat3::from_diagonal(DVec3::splat(spacing));
+    Ok(Header {
+        frame: DAffine3::from_mat3_translation(steps, DVec3::new(x, y, z)),
+        shape: checked_shape(numbers.integers("three counts")?.map(i64::from))?,
+    })
+}
+
+pub(super) fn recognises(first_line: &str) -> bool {
+    let mut numbers = Numbers::new(first_line);
+    header(&mut numbers).is_ok() && numbers.next().is_none()
+}
+
+pub(super) fn read(text: &str) -> Result<Grid, FormatError> {
+    let mut numbers = Numbers::new(text);
+    let Header { frame, shape } = header(&mut numbers)?;
+    let values = numbers.samples(shape)?;
+    numbers.expect_end()?;
+    Ok(Grid::new(shape, values, Placement::Frame(frame)))
+}

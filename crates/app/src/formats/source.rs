@@ -1,0 +1,167 @@
+//! A file as a stream of bytes, with gzip undone and its first bytes on view.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+
+use super::error::{FormatError, invalid};
+use super::text;
+
+/// The limit for formats that are parsed in memory: text and MTZ.
+const MAX_WHOLE_FILE_BYTES: u64 = 2 << 30;
+/// Deflate cannot compress by more than this.
+const MAX_GZIP_RATIO: u64 = 1032;
+const HEAD_BYTES: u64 = 64 << 10;
+const BUFFER_BYTES: usize = 256 << 10;
+
+pub(super) struct Source {
+    head: Vec<u8>,
+    reader: Box<dyn BufRead>,
+    position: u64,
+    bytes_on_disk: u64,
+    gzipped: bool,
+}
+
+impl Source {
+    pub fn open(path: &Path) -> Result<Self, FormatError> {
+        // Opening a pipe or a device could block for ever.
+        let metadata = path.metadata()?;
+        if !metadata.is_file() {
+            return Err(FormatError::Unsupported {
+                what: "it is not an ordinary file".into(),
+                remedy: "Name a map, reflection file or model",
+            });
+        }
+        let mut file = BufReader::with_capacity(BUFFER_BYTES, File::open(path)?);
+        let gzipped = file.fill_buf()?.starts_with(&[0x1f, 0x8b, 0x08]);
+        let mut rest: Box<dyn BufRead> = if gzipped {
+            Box::new(BufReader::with_capacity(
+                BUFFER_BYTES,
+                MultiGzDecoder::new(file),
+            ))
+        } else {
+            Box::new(file)
+        };
+        let mut head = Vec::new();
+        let read = rest.by_ref().take(HEAD_BYTES).read_to_end(&mut head);
+        if read.map_err(|error| explain(error, gzipped))? == 0 {
+            return Err(invalid!("it is empty"));
+        }
+        Ok(Self {
+            reader: Box::new(Cursor::new(head.clone()).chain(rest)),
+            head,
+            position: 0,
+            bytes_on_disk: metadata.len(),
+            gzipped,
+        })
+    }
+
+    /// The start of the file, however much has been read since.
+    pub fn head(&self) -> &[u8] {
+        &self.head
+    }
+
+    /// The length of the content, which is unknown when it is compressed.
+    pub fn length(&self) -> Option<u64> {
+        (!self.gzipped).then_some(self.bytes_on_disk)
+    }
+
+    /// Fails if the file cannot hold `bytes` more. Call it before allocating for them.
+    pub fn require(&self, bytes: u64) -> Result<(), FormatError> {
+        let expected = self.position.saturating_add(bytes);
+        match self.length() {
+            Some(found) if found < expected => Err(truncated(expected, found)),
+            None if self.bytes_on_disk.saturating_mul(MAX_GZIP_RATIO) < expected => Err(invalid!(
+                "it declares {expected} bytes, which {} compressed bytes cannot hold",
+                self.bytes_on_disk
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn fill(&mut self, buffer: &mut [u8]) -> Result<(), FormatError> {
+        let expected = self.position + buffer.len() as u64;
+        let mut filled = 0;
+        while filled < buffer.len() {
+            match self.reader.read(&mut buffer[filled..]) {
+                Ok(0) => return Err(truncated(expected, self.position + filled as u64)),
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(explain(error, self.gzipped)),
+            }
+        }
+        self.position = expected;
+        Ok(())
+    }
+
+    pub fn skip(&mut self, bytes: u64) -> Result<(), FormatError> {
+        self.require(bytes)?;
+        let expected = self.position + bytes;
+        self.discard(bytes)?;
+        if self.position < expected {
+            return Err(truncated(expected, self.position));
+        }
+        Ok(())
+    }
+
+    /// Counts the bytes left over. Reaching the end also makes gzip verify its checksum.
+    pub fn finish(mut self) -> Result<u64, FormatError> {
+        match self.length() {
+            Some(length) => Ok(length.saturating_sub(self.position)),
+            None => self.discard(MAX_WHOLE_FILE_BYTES),
+        }
+    }
+
+    fn discard(&mut self, at_most: u64) -> Result<u64, FormatError> {
+        let count = io::copy(&mut self.reader.by_ref().take(at_most), &mut io::sink())
+            .map_err(|error| explain(error, self.gzipped))?;
+        self.position += count;
+        Ok(count)
+    }
+
+    /// All that has not been read yet.
+    pub fn bytes(self) -> Result<Vec<u8>, FormatError> {
+        let too_large = || {
+            FormatError::TooLarge(format!(
+                "it is longer than {} GiB, the limit for its format",
+                MAX_WHOLE_FILE_BYTES >> 30
+            ))
+        };
+        if self.bytes_on_disk > MAX_WHOLE_FILE_BYTES {
+            return Err(too_large());
+        }
+        let mut bytes = Vec::with_capacity(self.bytes_on_disk as usize);
+        self.reader
+            .take(MAX_WHOLE_FILE_BYTES + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|error| explain(error, self.gzipped))?;
+        if bytes.len() as u64 > MAX_WHOLE_FILE_BYTES {
+            return Err(too_large());
+        }
+        Ok(bytes)
+    }
+
+    /// All that has not been read yet, decoded.
+    pub fn text(self) -> Result<String, FormatError> {
+        self.bytes().map(text::decode)
+    }
+}
+
+fn truncated(expected: u64, found: u64) -> FormatError {
+    FormatError::Truncated {
+        what: "bytes",
+        expected,
+        found,
+    }
+}
+
+fn explain(error: io::Error, gzipped: bool) -> FormatError {
+    use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
+    if gzipped && matches!(error.kind(), InvalidData | InvalidInput | UnexpectedEof) {
+        invalid!("its gzip data are damaged or cut short ({error})")
+    } else {
+        FormatError::Io(error)
+    }
+}

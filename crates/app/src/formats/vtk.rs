@@ -1,0 +1,144 @@
+//! Legacy VTK structured points, as text or big-endian binary. The first scalars are the map.
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use super::error::{FormatError, invalid};
+use super::records::{Grid, Placement};
+use super::samples::{ByteOrder, Layout, SampleType, checked_shape};
+use super::source::Source;
+use super::text::{Numbers, decode, label, split_line, starts_with_ignoring_case};
+
+struct Header {
+    binary: bool,
+    layout: Layout,
+    frame: DAffine3,
+    /// Where the samples start.
+    length: usize,
+}
+
+pub(super) fn read(mut source: Source) -> Result<Grid, FormatError> {
+    let Header {
+        binary,
+        layout,
+        frame,
+        ..
+    } = header(&decode(source.head().to_vec()))?;
+    let values = if binary {
+        // One character for each byte, so that the header's length counts bytes.
+        let ascii = |&byte: &u8| {
+            if byte.is_ascii() {
+                char::from(byte)
+            } else {
+                '?'
+            }
+        };
+        let head: String = source.head().iter().map(ascii).collect();
+        source.skip(header(&head)?.length as u64)?;
+        let values = layout.read(&mut source)?;
+        source.finish()?;
+        values
+    } else {
+        let text = source.text()?;
+        let mut numbers = Numbers::new(&text[header(&text)?.length..]);
+        let values = numbers.samples(layout.shape)?;
+        numbers.expect_end()?;
+        values
+    };
+    Ok(Grid::new(layout.shape, values, Placement::Frame(frame)))
+}
+
+fn unsupported(what: String) -> FormatError {
+    FormatError::Unsupported {
+        what,
+        remedy: "Write it as STRUCTURED_POINTS whose first array is one scalar for each point",
+    }
+}
+
+fn header(text: &str) -> Result<Header, FormatError> {
+    let (_signature, rest) = split_line(text.trim_start());
+    let (title, mut rest) = split_line(rest);
+    let mut binary = title.trim().eq_ignore_ascii_case("binary");
+    let mut counts = None;
+    let (mut origin, mut spacing) = (DVec3::ZERO, DVec3::ONE);
+    let sample = loop {
+        if rest.is_empty() {
+            return Err(invalid!("it has no VTK header that leads to SCALARS"));
+        }
+        let line;
+        (line, rest) = split_line(rest);
+        let line = line.trim().to_ascii_lowercase();
+        let (keyword, arguments) = line.split_once([' ', '\t']).unwrap_or((&line, ""));
+        let words: Vec<&str> = arguments.split_whitespace().collect();
+        let mut numbers = Numbers::new(arguments);
+        match (keyword, &words[..]) {
+            ("binary", []) => binary = true,
+            ("dataset", [kind]) if *kind != "structured_points" => {
+                return Err(unsupported(format!(
+                    "its VTK data set is {}, not a regular grid",
+                    label(kind)
+                )));
+            }
+            ("dimensions", _) => counts = Some(numbers.integers("three dimensions")?),
+            ("origin", _) => origin = numbers.reals("the origin")?.into(),
+            ("spacing" | "aspect_ratio", _) => spacing = numbers.reals("the spacing")?.into(),
+            ("scalars", [_, name] | [_, name, "1"]) => {
+                let (next, after) = split_line(rest.trim_start());
+                if starts_with_ignoring_case(next, "lookup_table") {
+                    rest = after;
+                }
+                break sample_type(name)?;
+            }
+            ("field", _) if counts.is_some() => {
+                let array;
+                (array, rest) = split_line(rest.trim_start());
+                let [_, "1", _, name] = array.split_whitespace().collect::<Vec<_>>()[..] else {
+                    return Err(unsupported(format!(
+                        "its first VTK array is \"{}\"",
+                        label(array)
+                    )));
+                };
+                break sample_type(&name.to_ascii_lowercase())?;
+            }
+            ("scalars" | "color_scalars" | "vectors" | "normals" | "tensors" | "cell_data", _) => {
+                return Err(unsupported(format!(
+                    "its VTK data start with \"{}\"",
+                    label(&line)
+                )));
+            }
+            _ => {}
+        }
+    };
+    let counts = counts.ok_or_else(|| invalid!("its VTK header has no DIMENSIONS"))?;
+    Ok(Header {
+        binary,
+        layout: Layout {
+            shape: checked_shape(counts.map(i64::from))?,
+            axes: Layout::X_FASTEST,
+            sample,
+            order: ByteOrder::Big,
+        },
+        frame: DAffine3::from_mat3_translation(DMat3::from_diagonal(spacing), origin),
+        length: text.len() - rest.len(),
+    })
+}
+
+fn sample_type(name: &str) -> Result<SampleType, FormatError> {
+    Ok(match name {
+        "unsigned_char" => SampleType::U8,
+        "char" | "signed_char" => SampleType::I8,
+        "unsigned_short" => SampleType::U16,
+        "short" => SampleType::I16,
+        "unsigned_int" => SampleType::U32,
+        "int" => SampleType::I32,
+        "unsigned_long" | "vtktypeuint64" => SampleType::U64,
+        "long" | "vtktypeint64" => SampleType::I64,
+        "float" => SampleType::F32,
+        "double" => SampleType::F64,
+        _ => {
+            return Err(unsupported(format!(
+                "its VTK scalars have the type \"{}\"",
+                label(name)
+            )));
+        }
+    })
+}
