@@ -73,19 +73,13 @@ impl Download<'_> {
         self.receive(&remote.url, &mut file)?;
         self.verify(remote, file.path())?;
         let path = cache.join(remote.file_name());
-        file.as_file()
-            .sync_all()
-            .map_err(|error| self.cache_error(error))?;
-        file.persist(&path)
-            .map_err(|error| self.cache_error(error.error))?;
+        file.as_file().sync_all().map_err(|error| self.cache_error(error))?;
+        file.persist(&path).map_err(|error| self.cache_error(error.error))?;
         Ok(path)
     }
 
     fn cache_error(&self, error: io::Error) -> FetchError {
-        FetchError::Cache {
-            folder: self.archives.cache.clone(),
-            cause: error.to_string(),
-        }
+        FetchError::Cache { folder: self.archives.cache.clone(), cause: error.to_string() }
     }
 
     fn wait<T>(&self, receiver: &Receiver<T>, url: &str) -> Result<T, FetchError> {
@@ -119,8 +113,7 @@ impl Download<'_> {
             match self.wait(&receiver, url)? {
                 Message::Length(declared) => (length, answered) = (declared, true),
                 Message::Bytes(bytes) => {
-                    file.write_all(&bytes)
-                        .map_err(|error| self.cache_error(error))?;
+                    file.write_all(&bytes).map_err(|error| self.cache_error(error))?;
                     received += bytes.len() as u64;
                 }
                 Message::Finished(outcome) => {
@@ -129,10 +122,7 @@ impl Download<'_> {
             }
             if received.max(length.unwrap_or(0)) > MAX_BYTES {
                 let cause = format!("it is longer than {} GiB", MAX_BYTES >> 30);
-                return Err(FetchError::NotData {
-                    url: url.into(),
-                    cause,
-                });
+                return Err(FetchError::NotData { url: url.into(), cause });
             }
             (self.progress)(received, length);
         }
@@ -142,35 +132,21 @@ impl Download<'_> {
         use io::ErrorKind::{ConnectionAborted, ConnectionReset, UnexpectedEof};
         let (url, cause) = (url.to_owned(), error.to_string());
         match error {
-            ureq::Error::StatusCode(404 | 410) => FetchError::Missing {
-                entry: self.entry.clone(),
-                url,
-            },
+            ureq::Error::StatusCode(404 | 410) => FetchError::Missing { entry: self.entry.clone(), url },
             ureq::Error::StatusCode(status) => FetchError::Server { url, status },
-            ureq::Error::Timeout(Timeout::Resolve | Timeout::Connect) => {
-                FetchError::Offline { url, cause }
-            }
+            ureq::Error::Timeout(Timeout::Resolve | Timeout::Connect) => FetchError::Offline { url, cause },
             ureq::Error::Timeout(_) => {
-                let cause = format!(
-                    "the server sent nothing for {:?}",
-                    self.archives.stall_timeout
-                );
+                let cause = format!("the server sent nothing for {:?}", self.archives.stall_timeout);
                 FetchError::Interrupted { url, cause }
             }
             ureq::Error::Io(error)
-                if matches!(
-                    error.kind(),
-                    UnexpectedEof | ConnectionReset | ConnectionAborted
-                ) =>
+                if matches!(error.kind(), UnexpectedEof | ConnectionReset | ConnectionAborted) =>
             {
-                FetchError::Interrupted {
-                    url,
-                    cause: "the connection was closed early".into(),
-                }
+                FetchError::Interrupted { url, cause: "the connection was closed early".into() }
             }
-            ureq::Error::Protocol(_)
-            | ureq::Error::TooManyRedirects
-            | ureq::Error::RedirectFailed => FetchError::NotData { url, cause },
+            ureq::Error::Protocol(_) | ureq::Error::TooManyRedirects | ureq::Error::RedirectFailed => {
+                FetchError::NotData { url, cause }
+            }
             _ if answered => FetchError::Interrupted { url, cause },
             _ => FetchError::Offline { url, cause },
         }
@@ -191,10 +167,7 @@ impl Download<'_> {
             sender.send(verdict).ok();
         });
         self.wait(&receiver, &remote.url)?
-            .map_err(|cause| FetchError::NotData {
-                url: remote.url.clone(),
-                cause,
-            })
+            .map_err(|cause| FetchError::NotData { url: remote.url.clone(), cause })
     }
 }
 
@@ -206,24 +179,16 @@ fn agent(archives: &Archives, url: &str) -> Agent {
         .timeout_per_write(Some(archives.stall_timeout))
         .timeout_per_read(Some(archives.stall_timeout));
     // A proxy from the environment could not reach a server on this machine.
-    let config = if is_loopback(url) {
-        config.proxy(None)
-    } else {
-        config
-    };
+    let config = if is_loopback(url) { config.proxy(None) } else { config };
     config.build().new_agent()
 }
 
 fn is_loopback(url: &str) -> bool {
     let is_local = |host: &str| {
         host.eq_ignore_ascii_case("localhost")
-            || host
-                .trim_matches(['[', ']'])
-                .parse()
-                .is_ok_and(|address: IpAddr| address.is_loopback())
+            || host.trim_matches(['[', ']']).parse().is_ok_and(|address: IpAddr| address.is_loopback())
     };
-    url.parse::<Uri>()
-        .is_ok_and(|uri| uri.host().is_some_and(is_local))
+    url.parse::<Uri>().is_ok_and(|uri| uri.host().is_some_and(is_local))
 }
 
 /// Stops early, with success, once nobody is listening.

@@ -19,14 +19,11 @@ impl FromStr for Entry {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let code = text.trim().to_ascii_lowercase();
-        let is_word = |id: &str, length| {
-            id.len() == length && id.bytes().all(|byte| byte.is_ascii_alphanumeric())
-        };
+        let is_word =
+            |id: &str, length| id.len() == length && id.bytes().all(|byte| byte.is_ascii_alphanumeric());
         let is_classic = |id: &str| is_word(id, 4) && matches!(id.as_bytes()[0], b'1'..=b'9');
         let classic = code.strip_prefix("pdb_0000").unwrap_or(&code);
-        let number = code
-            .strip_prefix("emd")
-            .map(|rest| rest.strip_prefix(['-', '_']).unwrap_or(rest));
+        let number = code.strip_prefix("emd").map(|rest| rest.strip_prefix(['-', '_']).unwrap_or(rest));
         if is_classic(classic) {
             Ok(Self(Code::Pdb(classic.into())))
         } else if code.strip_prefix("pdb_").is_some_and(|id| is_word(id, 8)) {
@@ -37,9 +34,7 @@ impl FromStr for Entry {
         {
             Ok(Self(Code::Emdb(number.into())))
         } else {
-            Err(format!(
-                "{text:?} is not an entry code such as 1cbs, pdb_00001cbs or emd-1080"
-            ))
+            Err(format!("{text:?} is not an entry code such as 1cbs, pdb_00001cbs or emd-1080"))
         }
     }
 }
@@ -71,9 +66,7 @@ mod tests {
 
     #[test]
     fn other_words_are_not_codes() {
-        for text in [
-            "", "demo", "1cbs.cif", "1/..", "emd-", "emd-12x4", "pdb_1cbs", "1éa",
-        ] {
+        for text in ["", "demo", "1cbs.cif", "1/..", "emd-", "emd-12x4", "pdb_1cbs", "1éa"] {
             assert!(text.parse::<Entry>().is_err(), "{text}");
         }
     }

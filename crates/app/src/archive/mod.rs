@@ -61,9 +61,7 @@ pub enum FetchError {
     #[error("the download of {url} did not finish ({cause}). Try again.")]
     Interrupted { url: String, cause: String },
     /// What arrived is not the kind of file that was asked for.
-    #[error(
-        "{url} did not deliver usable data ({cause}). A proxy or a login page may be in the way."
-    )]
+    #[error("{url} did not deliver usable data ({cause}). A proxy or a login page may be in the way.")]
     NotData { url: String, cause: String },
     /// The cache cannot be written.
     #[error("cannot write to the cache {} ({cause}). Set RHOTREE_CACHE to a folder with room.", folder.display())]
@@ -78,18 +76,11 @@ struct Remote {
 
 impl Remote {
     fn new(base: &str, path: String, wanted: Wanted) -> Self {
-        Self {
-            url: format!("{}/{path}", base.trim_end_matches('/')),
-            wanted,
-        }
+        Self { url: format!("{}/{path}", base.trim_end_matches('/')), wanted }
     }
 
     fn file_name(&self) -> String {
-        self.url
-            .rsplit('/')
-            .next()
-            .unwrap_or_default()
-            .to_ascii_lowercase()
+        self.url.rsplit('/').next().unwrap_or_default().to_ascii_lowercase()
     }
 }
 
@@ -102,16 +93,12 @@ impl Archives {
             variable(name).map_or(default.into(), |value| value.to_string_lossy().into_owned())
         };
         let user_cache = || {
-            directories::ProjectDirs::from("", "", "rhotree")
-                .map(|folders| folders.cache_dir().to_owned())
+            directories::ProjectDirs::from("", "", "rhotree").map(|folders| folders.cache_dir().to_owned())
         };
         Self {
             pdb_url: address("RHOTREE_PDB_URL", "https://files.rcsb.org"),
             pdbe_url: address("RHOTREE_PDBE_URL", "https://www.ebi.ac.uk/pdbe/entry-files"),
-            emdb_url: address(
-                "RHOTREE_EMDB_URL",
-                "https://ftp.ebi.ac.uk/pub/databases/emdb",
-            ),
+            emdb_url: address("RHOTREE_EMDB_URL", "https://ftp.ebi.ac.uk/pub/databases/emdb"),
             cache: variable("RHOTREE_CACHE")
                 .map(PathBuf::from)
                 .or_else(user_cache)
@@ -131,21 +118,13 @@ impl Archives {
         progress: &dyn Fn(u64, Option<u64>),
         cancelled: &dyn Fn() -> bool,
     ) -> Result<Fetched, FetchError> {
-        let download = Download {
-            archives: self,
-            entry,
-            progress,
-            cancelled,
-        };
+        let download = Download { archives: self, entry, progress, cancelled };
         match &entry.0 {
             Code::Pdb(id) => self.fetch_pdb(id, &download),
             Code::Emdb(number) => {
                 let path = format!("structures/EMD-{number}/map/emd_{number}.map.gz");
                 let map = download.get(&Remote::new(&self.emdb_url, path, Wanted::Map))?;
-                Ok(Fetched {
-                    files: vec![map],
-                    warnings: Vec::new(),
-                })
+                Ok(Fetched { files: vec![map], warnings: Vec::new() })
             }
         }
     }
@@ -156,9 +135,8 @@ impl Archives {
         let mut fetched = Fetched::default();
         for (name, kind, suffix) in [("2mFo-DFc", "2fo-fc", ""), ("mFo-DFc", "fo-fc", "_diff")] {
             let group = &id[id.len() - 3..id.len() - 1];
-            let path = format!(
-                "pub/pdb/validation_reports/{group}/{id}/{id}_validation_{kind}_map_coef.cif.gz"
-            );
+            let path =
+                format!("pub/pdb/validation_reports/{group}/{id}/{id}_validation_{kind}_map_coef.cif.gz");
             let coefficients = Remote::new(&self.pdb_url, path, Wanted::Reflections);
             let map = Remote::new(&self.pdbe_url, format!("{id}{suffix}.ccp4"), Wanted::Map);
             match download.either(&coefficients, &map) {

@@ -52,33 +52,24 @@ pub struct AtomIndex {
 impl AtomIndex {
     /// Indexes the model alone, or the whole crystal if `symmetry` is given.
     pub fn new(model: &Model, symmetry: Option<&Symmetry>) -> Self {
-        let operators = symmetry.map_or(vec![DAffine3::IDENTITY], |symmetry| {
-            symmetry.operators().to_vec()
-        });
+        let operators = symmetry.map_or(vec![DAffine3::IDENTITY], |symmetry| symmetry.operators().to_vec());
         let lattice = symmetry.map(|symmetry| symmetry.reduced.clone());
         let (mut heavy_atoms, mut hydrogens) = (Vec::new(), Vec::new());
         for (index, atom) in model.atoms.iter().enumerate() {
-            let points = if atom.element.is_hydrogen() {
-                &mut hydrogens
-            } else {
-                &mut heavy_atoms
-            };
-            let image = |operator: usize| Image {
-                atom: index as u32,
-                operator: operator as u8,
-            };
+            let points = if atom.element.is_hydrogen() { &mut hydrogens } else { &mut heavy_atoms };
+            let image = |operator: usize| Image { atom: index as u32, operator: operator as u8 };
             match &lattice {
                 None => points.push((atom.position.as_vec3(), image(0))),
-                Some(lattice) => points.extend(
-                    distinct_images(atom.position, &operators, lattice)
-                        .into_iter()
-                        .map(|(operator, position)| {
+                Some(lattice) => {
+                    points.extend(distinct_images(atom.position, &operators, lattice).into_iter().map(
+                        |(operator, position)| {
                             (
                                 (position - lattice.basis * cell_of(position, lattice)).as_vec3(),
                                 image(operator),
                             )
-                        }),
-                ),
+                        },
+                    ))
+                }
             }
         }
         Self {
@@ -110,10 +101,7 @@ impl AtomIndex {
             );
             f64::from(reach).sqrt()
         };
-        let home = self
-            .lattice
-            .as_ref()
-            .map_or(DVec3::ZERO, |lattice| cell_of(point, lattice));
+        let home = self.lattice.as_ref().map_or(DVec3::ZERO, |lattice| cell_of(point, lattice));
         let radius = search(home);
         self.for_cells_near(point, radius, FARTHEST_CELL, |cell| {
             if cell != home {
@@ -126,10 +114,7 @@ impl AtomIndex {
     /// Every atom within `radius` of `centre`, hydrogens included, in no particular order.
     pub fn within(&self, centre: DVec3, radius: f64) -> Vec<AtomCopy> {
         let mut copies = Vec::new();
-        if !centre.is_finite()
-            || radius.is_nan()
-            || (radius.is_infinite() && self.lattice.is_some())
-        {
+        if !centre.is_finite() || radius.is_nan() || (radius.is_infinite() && self.lattice.is_some()) {
             return copies;
         }
         let generous = radius + ROUNDING_MARGIN;
@@ -137,9 +122,8 @@ impl AtomIndex {
         self.for_cells_near(centre, generous, f64::INFINITY, |cell| {
             for tree in [&self.heavy_atoms, &self.hydrogens] {
                 tree.search(self.relative_to(cell, centre), reach, &mut |_, image| {
-                    copies.extend(
-                        Some(self.copy(image, cell, centre)).filter(|copy| copy.distance <= radius),
-                    );
+                    copies
+                        .extend(Some(self.copy(image, cell, centre)).filter(|copy| copy.distance <= radius));
                     reach
                 });
             }
@@ -148,20 +132,11 @@ impl AtomIndex {
     }
 
     fn relative_to(&self, cell: DVec3, point: DVec3) -> Vec3 {
-        self.lattice
-            .as_ref()
-            .map_or(point, |lattice| point - lattice.basis * cell)
-            .as_vec3()
+        self.lattice.as_ref().map_or(point, |lattice| point - lattice.basis * cell).as_vec3()
     }
 
     /// Visits the cells that a sphere may touch, up to `most_cells` away along each axis.
-    fn for_cells_near(
-        &self,
-        centre: DVec3,
-        radius: f64,
-        most_cells: f64,
-        mut visit: impl FnMut(DVec3),
-    ) {
+    fn for_cells_near(&self, centre: DVec3, radius: f64, most_cells: f64, mut visit: impl FnMut(DVec3)) {
         let Some(lattice) = &self.lattice else {
             return visit(DVec3::ZERO);
         };
@@ -186,12 +161,7 @@ impl AtomIndex {
             transform.translation += lattice.basis * (cell - cell_of(unwrapped, lattice));
         }
         let position = transform.transform_point3(self.positions[atom]);
-        AtomCopy {
-            atom,
-            position,
-            distance: position.distance(from),
-            transform,
-        }
+        AtomCopy { atom, position, distance: position.distance(from), transform }
     }
 }
 
@@ -200,32 +170,19 @@ fn cell_of(position: DVec3, lattice: &Lattice) -> DVec3 {
 }
 
 /// Each operator's number and image, leaving out those that repeat an earlier one.
-fn distinct_images(
-    position: DVec3,
-    operators: &[DAffine3],
-    lattice: &Lattice,
-) -> Vec<(usize, DVec3)> {
+fn distinct_images(position: DVec3, operators: &[DAffine3], lattice: &Lattice) -> Vec<(usize, DVec3)> {
     let coincide = |one: DVec3, other: DVec3| {
         let offset = lattice.inverse * (one - other);
         (lattice.basis * (offset - offset.round())).length_squared() < SAME_SITE * SAME_SITE
     };
-    let images: Vec<_> = operators
-        .iter()
-        .map(|operator| operator.transform_point3(position))
-        .enumerate()
-        .collect();
-    if !images[1..]
-        .iter()
-        .any(|&(_, image)| coincide(image, position))
-    {
+    let images: Vec<_> =
+        operators.iter().map(|operator| operator.transform_point3(position)).enumerate().collect();
+    if !images[1..].iter().any(|&(_, image)| coincide(image, position)) {
         return images;
     }
     let mut distinct: Vec<(usize, DVec3)> = Vec::new();
     for (operator, image) in images {
-        if !distinct
-            .iter()
-            .any(|&(_, earlier)| coincide(image, earlier))
-        {
+        if !distinct.iter().any(|&(_, earlier)| coincide(image, earlier)) {
             distinct.push((operator, image));
         }
     }

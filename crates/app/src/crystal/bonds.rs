@@ -13,23 +13,15 @@ const SHORTEST_BOND: f64 = 0.5;
 const MOST_IN_A_BIN: usize = 128;
 
 pub(super) fn find(atoms: &[Atom]) -> Vec<[u32; 2]> {
-    let bondable = || {
-        atoms
-            .iter()
-            .enumerate()
-            .filter(|(_, atom)| !is_always_alone(atom))
-    };
-    let largest_radius = bondable()
-        .map(|(_, atom)| atom.element.covalent_radius())
-        .fold(0.0, f64::max);
+    let bondable = || atoms.iter().enumerate().filter(|(_, atom)| !is_always_alone(atom));
+    let largest_radius = bondable().map(|(_, atom)| atom.element.covalent_radius()).fold(0.0, f64::max);
     let bin_width = 2.0 * largest_radius + TOLERANCE;
     let mut bins: FxHashMap<IVec3, Vec<u32>> = FxHashMap::default();
     let mut bonds = Vec::new();
     for (index, atom) in bondable() {
         let home = (atom.position / bin_width).floor().as_ivec3();
         for neighbour in 0..27 {
-            let bin =
-                home.wrapping_add(IVec3::new(neighbour % 3, neighbour / 3 % 3, neighbour / 9) - 1);
+            let bin = home.wrapping_add(IVec3::new(neighbour % 3, neighbour / 3 % 3, neighbour / 9) - 1);
             let earlier = bins.get(&bin).into_iter().flatten();
             let bonded = earlier.filter(|&&other| are_bonded(atom, &atoms[other as usize]));
             bonds.extend(bonded.map(|&other| [other, index as u32]));
@@ -54,15 +46,11 @@ fn are_bonded(first: &Atom, second: &Atom) -> bool {
     if !(SHORTEST_BOND..longest).contains(&first.position.distance(second.position)) {
         return false;
     }
-    let are_alternatives = first
-        .altloc
-        .zip(second.altloc)
-        .is_some_and(|(one, other)| one != other);
-    let are_alike =
-        (one.is_hydrogen() && other.is_hydrogen()) || (one.is_metal() && other.is_metal());
+    let are_alternatives = first.altloc.zip(second.altloc).is_some_and(|(one, other)| one != other);
+    let are_alike = (one.is_hydrogen() && other.is_hydrogen()) || (one.is_metal() && other.is_metal());
     // This leaves an ion alone and keeps the iron in its haem.
-    let stays_in_residue = [one, other].iter().any(|element| {
-        element.is_metal() || element.is_halogen_or_noble_gas() || element.is_hydrogen()
-    });
+    let stays_in_residue = [one, other]
+        .iter()
+        .any(|element| element.is_metal() || element.is_halogen_or_noble_gas() || element.is_hydrogen());
     !are_alternatives && !are_alike && (!stays_in_residue || first.shares_residue_with(second))
 }

@@ -20,13 +20,8 @@ impl Cell {
             return None;
         }
         // Right angles give exact zeros, so that orthogonal grids stay aligned with the axes.
-        let [cos_alpha, cos_beta, cos_gamma] = angles.map(|angle| {
-            if angle == 90.0 {
-                0.0
-            } else {
-                angle.to_radians().cos()
-            }
-        });
+        let [cos_alpha, cos_beta, cos_gamma] =
+            angles.map(|angle| if angle == 90.0 { 0.0 } else { angle.to_radians().cos() });
         let sin_gamma = (1.0 - cos_gamma * cos_gamma).sqrt();
         let c_along_y = (cos_alpha - cos_beta * cos_gamma) / sin_gamma;
         let c_along_z_squared = 1.0 - cos_beta * cos_beta - c_along_y * c_along_y;
@@ -69,15 +64,12 @@ impl Cell {
     }
 
     pub(super) fn is_oblique(&self) -> bool {
-        self.parameters[3..]
-            .iter()
-            .any(|angle| (angle - 90.0).abs() > 1e-3)
+        self.parameters[3..].iter().any(|angle| (angle - 90.0).abs() > 1e-3)
     }
 
     /// The steps of a grid that divides the edges into `sampling` parts.
     pub(super) fn steps(&self, sampling: [usize; 3]) -> DMat3 {
-        let [a, b, c] =
-            [0, 1, 2].map(|axis| self.orthogonalisation.col(axis) / sampling[axis] as f64);
+        let [a, b, c] = [0, 1, 2].map(|axis| self.orthogonalisation.col(axis) / sampling[axis] as f64);
         DMat3::from_cols(a, b, c)
     }
 }
@@ -85,10 +77,7 @@ impl Cell {
 impl fmt::Display for Cell {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [a, b, c, alpha, beta, gamma] = self.parameters;
-        write!(
-            formatter,
-            "{a:.3} {b:.3} {c:.3} Å, {alpha:.2}° {beta:.2}° {gamma:.2}°"
-        )
+        write!(formatter, "{a:.3} {b:.3} {c:.3} Å, {alpha:.2}° {beta:.2}° {gamma:.2}°")
     }
 }
 
@@ -98,16 +87,11 @@ mod tests {
 
     #[test]
     fn edges_have_the_given_lengths_and_angles() {
-        let edges = Cell::new([3.0, 4.0, 5.0, 70.0, 100.0, 115.0])
-            .unwrap()
-            .orthogonalisation();
+        let edges = Cell::new([3.0, 4.0, 5.0, 70.0, 100.0, 115.0]).unwrap().orthogonalisation();
         let [a, b, c] = [0, 1, 2].map(|axis| edges.col(axis));
         let angles = [(b, c), (a, c), (a, b)].map(|(u, v)| u.angle_between(v).to_degrees());
         assert!(DVec3::from(angles).abs_diff_eq(DVec3::new(70.0, 100.0, 115.0), 1e-6));
-        assert!(
-            DVec3::new(a.length(), b.length(), c.length())
-                .abs_diff_eq(DVec3::new(3.0, 4.0, 5.0), 1e-12)
-        );
+        assert!(DVec3::new(a.length(), b.length(), c.length()).abs_diff_eq(DVec3::new(3.0, 4.0, 5.0), 1e-12));
     }
 
     #[test]

@@ -37,9 +37,7 @@ impl FromStr for Columns {
 impl fmt::Display for Columns {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{},{}", self.amplitude, self.phase)?;
-        self.weight
-            .iter()
-            .try_for_each(|weight| write!(formatter, ",{weight}"))
+        self.weight.iter().try_for_each(|weight| write!(formatter, ",{weight}"))
     }
 }
 
@@ -57,11 +55,7 @@ pub struct ColumnChoices {
 impl ColumnChoices {
     pub(super) fn of(columns: &[Column]) -> Self {
         let labels = |kind| {
-            columns
-                .iter()
-                .filter(|column| column.kind == kind)
-                .map(|column| column.label.clone())
-                .collect()
+            columns.iter().filter(|column| column.kind == kind).map(|column| column.label.clone()).collect()
         };
         Self {
             amplitudes: labels(ColumnKind::Amplitude),
@@ -73,12 +67,7 @@ impl ColumnChoices {
 
 impl fmt::Display for ColumnChoices {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "amplitudes: {}; phases: {}",
-            self.amplitudes.join(", "),
-            self.phases.join(", ")
-        )?;
+        write!(formatter, "amplitudes: {}; phases: {}", self.amplitudes.join(", "), self.phases.join(", "))?;
         if !self.weights.is_empty() {
             write!(formatter, "; weights: {}", self.weights.join(", "))?;
         }
@@ -127,39 +116,24 @@ pub(super) fn usual_pairs(columns: &[Column]) -> Vec<UsualPair> {
 fn usual_pair(columns: &[Column], index: usize) -> Option<UsualPair> {
     let amplitude = Some(&columns[index]).filter(|column| column.kind == ColumnKind::Amplitude)?;
     let label = amplitude.label.to_ascii_uppercase();
-    USUAL
-        .into_iter()
-        .find_map(|(prefix, phase_prefix, name, difference)| {
-            let suffix = label.strip_prefix(prefix)?;
-            let is_phase = |column: &&Column| column.kind == ColumnKind::Phase;
-            let expected = format!("{phase_prefix}{suffix}");
-            let by_label = columns
-                .iter()
-                .filter(is_phase)
-                .find(|column| column.label.eq_ignore_ascii_case(&expected));
-            let following = columns
-                .get(index + 1)
-                .filter(is_phase)
-                .filter(|_| phase_prefix != SHELX_PHASE);
-            let columns = Columns {
-                amplitude: amplitude.label.clone(),
-                phase: by_label.or(following)?.label.clone(),
-                weight: None,
-            };
-            Some(UsualPair {
-                columns,
-                name: name.into(),
-                difference,
-            })
-        })
+    USUAL.into_iter().find_map(|(prefix, phase_prefix, name, difference)| {
+        let suffix = label.strip_prefix(prefix)?;
+        let is_phase = |column: &&Column| column.kind == ColumnKind::Phase;
+        let expected = format!("{phase_prefix}{suffix}");
+        let by_label =
+            columns.iter().filter(is_phase).find(|column| column.label.eq_ignore_ascii_case(&expected));
+        let following = columns.get(index + 1).filter(is_phase).filter(|_| phase_prefix != SHELX_PHASE);
+        let columns = Columns {
+            amplitude: amplitude.label.clone(),
+            phase: by_label.or(following)?.label.clone(),
+            weight: None,
+        };
+        Some(UsualPair { columns, name: name.into(), difference })
+    })
 }
 
 /// The column with this label, in another letter case if need be.
 pub(super) fn find<'a>(columns: &'a [Column], label: &str) -> Option<&'a Column> {
     let exact = columns.iter().find(|column| column.label == label);
-    exact.or_else(|| {
-        columns
-            .iter()
-            .find(|column| column.label.eq_ignore_ascii_case(label))
-    })
+    exact.or_else(|| columns.iter().find(|column| column.label.eq_ignore_ascii_case(label)))
 }

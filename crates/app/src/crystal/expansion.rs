@@ -24,21 +24,16 @@ pub(super) struct GridOperator {
 }
 
 impl GridOperator {
-    pub const IDENTITY: Self = Self {
-        matrix: [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
-        shift: [0; 3],
-    };
+    pub const IDENTITY: Self = Self { matrix: [[1, 0, 0], [0, 1, 0], [0, 0, 1]], shift: [0; 3] };
 
     /// `None` unless every operator takes the points of this grid to points of it.
     pub fn all(operators: &[Operator], sampling: [usize; 3]) -> Option<Vec<Self>> {
-        let exact =
-            |dividend: i64, divisor: i64| (dividend % divisor == 0).then_some(dividend / divisor);
+        let exact = |dividend: i64, divisor: i64| (dividend % divisor == 0).then_some(dividend / divisor);
         let sampling = sampling.map(|count| count as i64);
         let on_grid = |operator: &Operator| {
             let mut result = Self::IDENTITY;
             for (row, count) in sampling.into_iter().enumerate() {
-                result.shift[row] =
-                    exact(i64::from(operator.translation[row]) * count, PARTS.into())?;
+                result.shift[row] = exact(i64::from(operator.translation[row]) * count, PARTS.into())?;
                 for (column, divisor) in sampling.into_iter().enumerate() {
                     result.matrix[row][column] =
                         exact(i64::from(operator.rotation[row][column]) * count, divisor)?;
@@ -62,8 +57,7 @@ impl Block {
 
     /// An upper bound on the fraction of the cell that this many copies fill.
     pub fn best_coverage(&self, copies: usize) -> f64 {
-        let fractions =
-            (0..3).map(|axis| self.distinct()[axis] as f64 / self.sampling[axis] as f64);
+        let fractions = (0..3).map(|axis| self.distinct()[axis] as f64 / self.sampling[axis] as f64);
         copies as f64 * fractions.product::<f64>()
     }
 
@@ -97,9 +91,7 @@ impl Block {
         operators: &[GridOperator],
     ) -> Result<(Vec<f32>, usize), FormatError> {
         let [nx, ny, nz] = self.sampling;
-        let total = (nx as u64)
-            .saturating_mul(ny as u64)
-            .saturating_mul(nz as u64);
+        let total = (nx as u64).saturating_mul(ny as u64).saturating_mul(nz as u64);
         if total > MAX_SAMPLES {
             return Err(FormatError::TooLarge(format!(
                 "its whole cell of {nx} × {ny} × {nz} is over the limit of {MAX_SAMPLES} samples"
@@ -120,13 +112,11 @@ impl Block {
         let wrap = |index: i64, axis: usize| index.rem_euclid(self.sampling[axis] as i64) as usize;
         let step: [usize; 3] = array::from_fn(|axis| wrap(operator.matrix[axis][0], axis));
         for (y, z) in (0..sections).flat_map(|z| (0..rows).map(move |y| (y, z))) {
-            let first: [usize; 3] = array::from_fn(|axis| {
-                wrap(i64::from(self.start[axis]) + [0, y, z][axis] as i64, axis)
-            });
+            let first: [usize; 3] =
+                array::from_fn(|axis| wrap(i64::from(self.start[axis]) + [0, y, z][axis] as i64, axis));
             let mut at: [usize; 3] = array::from_fn(|axis| {
-                let rotated: i64 = (0..3)
-                    .map(|column| operator.matrix[axis][column] * first[column] as i64)
-                    .sum();
+                let rotated: i64 =
+                    (0..3).map(|column| operator.matrix[axis][column] * first[column] as i64).sum();
                 wrap(rotated + operator.shift[axis], axis)
             });
             for &value in &values[self.shape[0] * (y + self.shape[1] * z)..][..columns] {

@@ -26,12 +26,7 @@ impl Spectrum {
     pub fn new(reach: [usize; 3], grid: [usize; 3]) -> Result<Self, FormatError> {
         let (h_count, k_reach) = (reach[0] + 1, reach[1]);
         let values = zeroed(h_count * (2 * k_reach + 1) * grid[2])?;
-        Ok(Self {
-            grid,
-            h_count,
-            k_reach,
-            values,
-        })
+        Ok(Self { grid, h_count, k_reach, values })
     }
 
     pub fn set_with_friedel_mate(&mut self, hkl: [i32; 3], value: Complex32) {
@@ -57,21 +52,15 @@ impl Spectrum {
         let along_x = RealFftPlanner::new().plan_fft_inverse(nx);
 
         let runs_per_h = 2 * self.k_reach + 1;
-        self.values
-            .par_chunks_mut(runs_per_h * nz)
-            .for_each(|runs| along_z.process(runs));
+        self.values.par_chunks_mut(runs_per_h * nz).for_each(|runs| along_z.process(runs));
 
         let mut density = zeroed(nx * ny * nz)?;
-        let tasks = density
-            .par_chunks_mut(PLANES_PER_TASK * nx * ny)
-            .enumerate();
+        let tasks = density.par_chunks_mut(PLANES_PER_TASK * nx * ny).enumerate();
         let finished = tasks.try_for_each_init(Vec::new, |planes, (task, output)| {
             self.gather(task * PLANES_PER_TASK, output.len() / (nx * ny), planes);
-            let (mut half_row, mut scratch) =
-                (along_x.make_input_vec(), along_x.make_scratch_vec());
-            for (plane, output) in planes
-                .chunks_exact_mut(self.h_count * ny)
-                .zip(output.chunks_exact_mut(nx * ny))
+            let (mut half_row, mut scratch) = (along_x.make_input_vec(), along_x.make_scratch_vec());
+            for (plane, output) in
+                planes.chunks_exact_mut(self.h_count * ny).zip(output.chunks_exact_mut(nx * ny))
             {
                 along_y.process(plane);
                 for (y, row) in output.chunks_exact_mut(nx).enumerate() {
@@ -87,9 +76,7 @@ impl Spectrum {
             }
             Ok::<(), realfft::FftError>(())
         });
-        finished.map_err(|error| {
-            FormatError::Invalid(format!("its Fourier transform failed: {error}"))
-        })?;
+        finished.map_err(|error| FormatError::Invalid(format!("its Fourier transform failed: {error}")))?;
         Ok(density)
     }
 
@@ -100,11 +87,7 @@ impl Spectrum {
         planes.clear();
         planes.resize(count * plane_length, Complex32::ZERO);
         let k_reach = self.k_reach as i32;
-        for (h, runs) in self
-            .values
-            .chunks_exact((2 * self.k_reach + 1) * nz)
-            .enumerate()
-        {
+        for (h, runs) in self.values.chunks_exact((2 * self.k_reach + 1) * nz).enumerate() {
             for (k, run) in (-k_reach..).zip(runs.chunks_exact(nz)) {
                 let offset = h * ny + wrap(k, ny);
                 for (plane, &value) in run[first..first + count].iter().enumerate() {
@@ -116,9 +99,5 @@ impl Spectrum {
 }
 
 fn wrap(index: i32, count: usize) -> usize {
-    if index < 0 {
-        count - index.unsigned_abs() as usize
-    } else {
-        index as usize
-    }
+    if index < 0 { count - index.unsigned_abs() as usize } else { index as usize }
 }

@@ -28,18 +28,13 @@ pub(super) fn build(
     refuse_a_line(grid.shape)?;
     let (statistics, missing) = Statistics::with_missing(&grid.values);
     if missing == grid.values.len() {
-        return Err(FormatError::Invalid(
-            "all its samples are NaN or infinite".into(),
-        ));
+        return Err(FormatError::Invalid("all its samples are NaN or infinite".into()));
     } else if missing > 0 {
         report.warn(format!(
             "{missing} samples are NaN or infinite; they count as missing and show as the mean."
         ));
     }
-    let stored = Stored {
-        grid: grid.shape,
-        statistics,
-    };
+    let stored = Stored { grid: grid.shape, statistics };
 
     let mut placed = Placed {
         shape: grid.shape,
@@ -56,11 +51,7 @@ pub(super) fn build(
     }
     refuse_a_line(placed.shape)?;
 
-    let statistics = if placed.shape == stored.grid {
-        statistics
-    } else {
-        Statistics::of(&placed.values)
-    };
+    let statistics = if placed.shape == stored.grid { statistics } else { Statistics::of(&placed.values) };
     let kind = if placed.is_crystal {
         MapKind::Crystal
     } else if is_signed(grid.signs, &statistics) {
@@ -76,26 +67,15 @@ pub(super) fn build(
         cell: placed.cell,
         space_group: placed.space_group,
         stored: Some(stored),
-        ..Map::from_samples(
-            name.to_owned(),
-            placed.shape,
-            placed.values,
-            placed.frame,
-            statistics,
-        )?
+        ..Map::from_samples(name.to_owned(), placed.shape, placed.values, placed.frame, statistics)?
     };
     if map.difference && options.difference.is_none() {
         report.note("The file's name marks it as a difference map.");
     }
     if statistics.min == statistics.max {
-        report.warn(format!(
-            "Every sample is {}, so there is nothing to contour.",
-            statistics.min
-        ));
+        report.warn(format!("Every sample is {}, so there is nothing to contour.", statistics.min));
     } else if map.masked {
-        report.note(
-            "Most samples have one value, as in a masked map, so σ is a poor guide to levels.",
-        );
+        report.note("Most samples have one value, as in a masked map, so σ is a poor guide to levels.");
     }
     Ok(map)
 }
@@ -151,12 +131,8 @@ impl Placed {
         // The step across a flat grid is often given as zero.
         for axis in 0..3 {
             if self.shape[axis] == 1 && frame.matrix3.col(axis) == DVec3::ZERO {
-                let (first, second) = (
-                    frame.matrix3.col((axis + 1) % 3),
-                    frame.matrix3.col((axis + 2) % 3),
-                );
-                *frame.matrix3.col_mut(axis) =
-                    first.cross(second).normalize_or_zero() * first.length();
+                let (first, second) = (frame.matrix3.col((axis + 1) % 3), frame.matrix3.col((axis + 2) % 3));
+                *frame.matrix3.col_mut(axis) = first.cross(second).normalize_or_zero() * first.length();
             }
         }
         let lengths = [0, 1, 2].map(|axis| frame.matrix3.col(axis).length());
@@ -164,9 +140,7 @@ impl Placed {
             && frame.matrix3.determinant().abs() > 1e-6 * lengths.iter().product::<f64>()
             && frame.translation.length() < 1e15;
         if !is_sound {
-            return Err(FormatError::Invalid(
-                "its grid steps and origin do not describe a volume".into(),
-            ));
+            return Err(FormatError::Invalid("its grid steps and origin do not describe a volume".into()));
         }
         self.frame = frame;
         self.periodic = periodic == Some(true);
@@ -192,14 +166,10 @@ impl Placed {
             return self.place_by_frame(frame, periodic, report);
         };
         let steps = cell.steps(sampling);
-        let first = placement
-            .origin
-            .map_or(start, |origin| steps.inverse() * origin);
+        let first = placement.origin.map_or(start, |origin| steps.inverse() * origin);
         report.note(match placement.origin {
             None => "It is placed by its start indices.",
-            Some(_) if start == DVec3::ZERO || first.abs_diff_eq(start, 1e-3) => {
-                "It is placed by ORIGIN."
-            }
+            Some(_) if start == DVec3::ZERO || first.abs_diff_eq(start, 1e-3) => "It is placed by ORIGIN.",
             Some(_) => "ORIGIN and the start indices disagree; it is placed by ORIGIN alone.",
         });
         let frame_from = |index| skew * DAffine3::from_mat3_translation(steps, steps * index);
@@ -207,26 +177,19 @@ impl Placed {
         self.cell = Some(cell);
         self.space_group = SpaceGroup::from_stored(&placement.symmetry, &cell, report);
 
-        let off_grid =
-            Some(first - first.round()).filter(|offset| offset.abs().max_element() > 1e-3);
+        let off_grid = Some(first - first.round()).filter(|offset| offset.abs().max_element() > 1e-3);
         let has_mates = operators_of(self.space_group.as_ref()).len() > 1;
         self.is_crystal = has_mates || cell.is_oblique();
         report.note(match periodic {
             Some(true) => "It is taken as a crystal, as asked.",
             Some(false) => "It is kept as a box, as asked.",
             None if has_mates => "It is a crystal, since it has more than one symmetry operator.",
-            None if self.is_crystal => {
-                "It is a crystal, since its cell has an angle other than 90°."
-            }
+            None if self.is_crystal => "It is a crystal, since its cell has an angle other than 90°.",
             None => "It is a box, since it has no symmetry and its angles are all 90°.",
         });
         if periodic.unwrap_or(self.is_crystal) {
             self.is_crystal = true;
-            let block = Block {
-                shape: self.shape,
-                start: first.round().as_ivec3().to_array(),
-                sampling,
-            };
+            let block = Block { shape: self.shape, start: first.round().as_ivec3().to_array(), sampling };
             let operators = GridOperator::all(operators_of(self.space_group.as_ref()), sampling)
                 .filter(|_| off_grid.is_none());
             if self.fill_cell(block, operators, periodic == Some(true), report)? {
@@ -236,7 +199,9 @@ impl Placed {
             }
         }
         if skew != DAffine3::IDENTITY && self.space_group.take().is_some() {
-            report.note("The skew record moves the map out of its cell's frame, so the space group is dropped.");
+            report.note(
+                "The skew record moves the map out of its cell's frame, so the space group is dropped.",
+            );
         }
         Ok(())
     }
@@ -250,9 +215,7 @@ impl Placed {
         report: &mut Report,
     ) -> Result<bool, FormatError> {
         let mut keep_box = |reason: &str| {
-            report.note(format!(
-                "{reason}, so the stored box is kept and σ is the box's."
-            ));
+            report.note(format!("{reason}, so the stored box is kept and σ is the box's."));
             Ok(false)
         };
         if block.covers_cell() {
@@ -283,12 +246,9 @@ impl Placed {
         // Rounded down, so that a cell with holes never reads as 100%.
         let filled = (1000.0 * (1.0 - holes as f64 / cell.len() as f64)).floor() / 10.0;
         if holes == 0 {
-            report
-                .note("Symmetry fills the cell, so the map is periodic and σ is the whole cell's.");
+            report.note("Symmetry fills the cell, so the map is periodic and σ is the whole cell's.");
         } else if insist {
-            report.warn(format!(
-                "The samples fill only {filled}% of the cell; the rest shows as the mean."
-            ));
+            report.warn(format!("The samples fill only {filled}% of the cell; the rest shows as the mean."));
         } else {
             return keep_box(&format!("Symmetry fills only {filled}% of the cell"));
         }

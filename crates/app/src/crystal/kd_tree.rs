@@ -22,14 +22,12 @@ impl<T: Copy> KdTree<T> {
 
     fn split(node: usize, points: &mut [(Vec3, T)], bounds: &mut [[Vec3; 2]]) {
         let nothing = [Vec3::INFINITY, Vec3::NEG_INFINITY];
-        let [low, high] = points.iter().fold(nothing, |[low, high], &(point, _)| {
-            [low.min(point), high.max(point)]
-        });
+        let [low, high] =
+            points.iter().fold(nothing, |[low, high], &(point, _)| [low.min(point), high.max(point)]);
         bounds[node] = [low, high];
         if points.len() > LEAF_POINTS {
             let (axis, half) = ((high - low).max_position(), points.len() / 2);
-            points
-                .select_nth_unstable_by(half, |left, right| left.0[axis].total_cmp(&right.0[axis]));
+            points.select_nth_unstable_by(half, |left, right| left.0[axis].total_cmp(&right.0[axis]));
             let (lower, upper) = points.split_at_mut(half);
             Self::split(2 * node + 1, lower, bounds);
             Self::split(2 * node + 2, upper, bounds);
@@ -48,10 +46,7 @@ impl<T: Copy> KdTree<T> {
 
     fn gap(&self, node: usize, centre: Vec3) -> f32 {
         let [low, high] = self.bounds[node];
-        (low - centre)
-            .max(centre - high)
-            .max(Vec3::ZERO)
-            .length_squared()
+        (low - centre).max(centre - high).max(Vec3::ZERO).length_squared()
     }
 
     fn search_node(

@@ -12,10 +12,7 @@ pub(super) struct Lattice {
 impl Lattice {
     pub fn new(edges: DMat3) -> Self {
         let basis = reduce(edges);
-        Self {
-            basis,
-            inverse: basis.inverse(),
-        }
+        Self { basis, inverse: basis.inverse() }
     }
 
     /// The shortest vector that differs from `offset` by a lattice translation.
@@ -25,26 +22,9 @@ impl Lattice {
             return best;
         }
         // In a reduced basis these steps include every face of the Voronoi cell.
-        let DMat3 {
-            x_axis: a,
-            y_axis: b,
-            z_axis: c,
-        } = self.basis;
-        let steps = [
-            a,
-            b,
-            c,
-            a + b,
-            a - b,
-            a + c,
-            a - c,
-            b + c,
-            b - c,
-            a + b + c,
-            a + b - c,
-            a - b + c,
-            a - b - c,
-        ];
+        let DMat3 { x_axis: a, y_axis: b, z_axis: c } = self.basis;
+        let steps =
+            [a, b, c, a + b, a - b, a + c, a - c, b + c, b - c, a + b + c, a + b - c, a - b + c, a - b - c];
         loop {
             let before = best;
             for step in steps {

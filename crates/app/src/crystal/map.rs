@@ -76,9 +76,8 @@ impl Map {
         Ok(Self {
             name,
             masked: is_mostly_one_value(&values),
-            values: Array3::from_shape_vec(shape.f(), values).map_err(|error| {
-                FormatError::Invalid(format!("its samples do not fit its grid: {error}"))
-            })?,
+            values: Array3::from_shape_vec(shape.f(), values)
+                .map_err(|error| FormatError::Invalid(format!("its samples do not fit its grid: {error}")))?,
             frame,
             periodic: false,
             difference: false,
@@ -94,17 +93,16 @@ impl Map {
 
     /// The symmetry of a periodic map: its space group, or else its lattice alone.
     pub fn symmetry(&self) -> Option<Symmetry> {
-        self.periodic
-            .then(|| match (&self.cell, &self.space_group) {
-                (Some(cell), Some(group)) => Symmetry::new(cell, group),
-                _ => {
-                    let mut edges = self.frame.matrix3;
-                    for (axis, &count) in self.values.shape().iter().enumerate() {
-                        *edges.col_mut(axis) *= count as f64;
-                    }
-                    Symmetry::lattice_only(edges)
+        self.periodic.then(|| match (&self.cell, &self.space_group) {
+            (Some(cell), Some(group)) => Symmetry::new(cell, group),
+            _ => {
+                let mut edges = self.frame.matrix3;
+                for (axis, &count) in self.values.shape().iter().enumerate() {
+                    *edges.col_mut(axis) *= count as f64;
                 }
-            })
+                Symmetry::lattice_only(edges)
+            }
+        })
     }
 }
 
@@ -114,9 +112,8 @@ fn is_mostly_one_value(values: &[f32]) -> bool {
     /// A prime above any number of samples, so that no sample is polled twice.
     const STRIDE: u64 = 2_654_435_761;
     let count = values.len() as u64;
-    let mut polled: Vec<f32> = (0..count.min(POLLED))
-        .map(|index| values[(index * STRIDE % count) as usize])
-        .collect();
+    let mut polled: Vec<f32> =
+        (0..count.min(POLLED)).map(|index| values[(index * STRIDE % count) as usize]).collect();
     let half = polled.len() / 2;
     let median = *polled.select_nth_unstable_by(half, f32::total_cmp).1;
     polled.iter().filter(|&&value| value == median).count() > half
@@ -139,20 +136,10 @@ mod tests {
 
     #[test]
     fn difference_maps_are_told_by_name() {
-        for name in [
-            "a_DIFF.ccp4",
-            "fofc.map",
-            "2gc2_fo-fc.map",
-            "1abc_mFo-DFc.map",
-        ] {
+        for name in ["a_DIFF.ccp4", "fofc.map", "2gc2_fo-fc.map", "1abc_mFo-DFc.map"] {
             assert!(is_named_as_difference(name), "{name}");
         }
-        for name in [
-            "a_2fofc.map",
-            "2Fo-Fc.map",
-            "1abc_2mFo-DFc.map",
-            "emd_1.map",
-        ] {
+        for name in ["a_2fofc.map", "2Fo-Fc.map", "1abc_2mFo-DFc.map", "emd_1.map"] {
             assert!(!is_named_as_difference(name), "{name}");
         }
     }

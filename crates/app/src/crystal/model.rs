@@ -62,25 +62,12 @@ impl Atom {
 impl Model {
     /// A model with no cell, whose bonds are worked out from the distances.
     pub fn new(name: String, atoms: Vec<Atom>) -> Self {
-        Self {
-            name,
-            bonds: bonds::find(&atoms),
-            atoms,
-            cell: None,
-            space_group: None,
-        }
+        Self { name, bonds: bonds::find(&atoms), atoms, cell: None, space_group: None }
     }
 
-    pub(super) fn from_sites(
-        name: String,
-        sites: Sites,
-        report: &mut Report,
-    ) -> Result<Self, FormatError> {
+    pub(super) fn from_sites(name: String, sites: Sites, report: &mut Report) -> Result<Self, FormatError> {
         // Models from NMR and microscopy carry a cell of 1 Å.
-        let cell = sites
-            .cell
-            .and_then(Cell::new)
-            .filter(|cell| cell.volume() > 1.01);
+        let cell = sites.cell.and_then(Cell::new).filter(|cell| cell.volume() > 1.01);
         if sites.fractional && cell.is_none() {
             return Err(FormatError::Invalid(
                 "its sites are fractions of a cell, but it has no valid cell".into(),
@@ -88,9 +75,7 @@ impl Model {
         } else if sites.cell.is_some() && cell.is_none() {
             report.note("The model's cell is a dummy, so it is ignored.");
         }
-        let to_cartesian = cell
-            .filter(|_| sites.fractional)
-            .map(|cell| cell.orthogonalisation());
+        let to_cartesian = cell.filter(|_| sites.fractional).map(|cell| cell.orthogonalisation());
         let atom = |site: Site| Atom {
             position: to_cartesian.map_or(site.position, |matrix| matrix * site.position),
             // Cube files only number their atoms.
@@ -100,9 +85,7 @@ impl Model {
                 site.name
             },
             element: Element::parse(&site.element),
-            is_water: WATER_NAMES
-                .iter()
-                .any(|water| water.eq_ignore_ascii_case(&site.residue_name)),
+            is_water: WATER_NAMES.iter().any(|water| water.eq_ignore_ascii_case(&site.residue_name)),
             residue_name: site.residue_name,
             residue_number: site.residue_number,
             insertion: site.insertion,
@@ -110,9 +93,8 @@ impl Model {
             altloc: site.altloc,
         };
         let atoms: Vec<Atom> = sites.atoms.into_iter().map(atom).collect();
-        if let Some(index) = atoms
-            .iter()
-            .position(|atom| !atom.position.abs().cmplt(DVec3::splat(FARTHEST_ATOM)).all())
+        if let Some(index) =
+            atoms.iter().position(|atom| !atom.position.abs().cmplt(DVec3::splat(FARTHEST_ATOM)).all())
         {
             return Err(FormatError::Invalid(format!(
                 "atom {} is more than {FARTHEST_ATOM} Å from the origin",
@@ -121,18 +103,14 @@ impl Model {
         }
         Ok(Self {
             cell,
-            space_group: cell
-                .and_then(|cell| SpaceGroup::from_stored(&sites.symmetry, &cell, report)),
+            space_group: cell.and_then(|cell| SpaceGroup::from_stored(&sites.symmetry, &cell, report)),
             ..Self::new(name, atoms)
         })
     }
 
     /// The symmetry that the model itself states.
     pub fn symmetry(&self) -> Option<Symmetry> {
-        Some(Symmetry::new(
-            self.cell.as_ref()?,
-            self.space_group.as_ref()?,
-        ))
+        Some(Symmetry::new(self.cell.as_ref()?, self.space_group.as_ref()?))
     }
 
     /// Such as `Asp A93 OD1`, or `Ser A7 OG (B)` for an alternative location.
@@ -141,10 +119,7 @@ impl Model {
     /// If there is no such atom.
     pub fn label(&self, atom: usize) -> String {
         let atom = &self.atoms[atom];
-        let altloc = atom
-            .altloc
-            .map(|altloc| format!(" ({altloc})"))
-            .unwrap_or_default();
+        let altloc = atom.altloc.map(|altloc| format!(" ({altloc})")).unwrap_or_default();
         if atom.residue_name.is_empty() {
             return format!("{}{altloc}", atom.name);
         }
@@ -153,17 +128,8 @@ impl Model {
         } else {
             atom.residue_name.clone()
         };
-        let gap = if atom.chain.ends_with(|letter: char| letter.is_ascii_digit()) {
-            "/"
-        } else {
-            ""
-        };
-        format!(
-            "{residue} {}{gap}{} {}{altloc}",
-            atom.chain,
-            atom.residue_id(),
-            atom.name
-        )
+        let gap = if atom.chain.ends_with(|letter: char| letter.is_ascii_digit()) { "/" } else { "" };
+        format!("{residue} {}{gap}{} {}{altloc}", atom.chain, atom.residue_id(), atom.name)
     }
 
     /// The mean position of all atoms.
@@ -182,21 +148,11 @@ impl Model {
         // Chains `a` and `A` can both exist, so letter case is ignored only as a last resort.
         let comparisons: [fn(&str, &str) -> bool; 2] =
             [|left, right| left == right, str::eq_ignore_ascii_case];
-        comparisons
-            .into_iter()
-            .find_map(|same| self.find_words(&words, same))
-            .or_else(|| {
-                let [name] = words[..] else { return None };
-                let by_residue = self
-                    .atoms
-                    .iter()
-                    .position(|atom| atom.residue_name.eq_ignore_ascii_case(name));
-                by_residue.or_else(|| {
-                    self.atoms
-                        .iter()
-                        .position(|atom| atom.name.eq_ignore_ascii_case(name))
-                })
-            })
+        comparisons.into_iter().find_map(|same| self.find_words(&words, same)).or_else(|| {
+            let [name] = words[..] else { return None };
+            let by_residue = self.atoms.iter().position(|atom| atom.residue_name.eq_ignore_ascii_case(name));
+            by_residue.or_else(|| self.atoms.iter().position(|atom| atom.name.eq_ignore_ascii_case(name)))
+        })
     }
 
     fn find_words(&self, words: &[&str], same: fn(&str, &str) -> bool) -> Option<usize> {
@@ -214,11 +170,7 @@ impl Model {
             };
             let name = match words {
                 [chain, number, name @ ..] if same(chain, &atom.chain) && same(number, &id) => name,
-                [first, name @ ..]
-                    if same(first, &id) || same(first, &format!("{}{id}", atom.chain)) =>
-                {
-                    name
-                }
+                [first, name @ ..] if same(first, &id) || same(first, &format!("{}{id}", atom.chain)) => name,
                 _ => return None,
             };
             match name {
@@ -227,31 +179,18 @@ impl Model {
                 _ => None,
             }
         };
-        let residues = self
-            .atoms
-            .iter()
-            .enumerate()
-            .filter(|(_, atom)| !atom.residue_name.is_empty());
-        let (first, is_named) = residues
-            .filter_map(|(index, atom)| Some((index, matches(atom)?)))
-            .next()?;
+        let residues = self.atoms.iter().enumerate().filter(|(_, atom)| !atom.residue_name.is_empty());
+        let (first, is_named) = residues.filter_map(|(index, atom)| Some((index, matches(atom)?))).next()?;
         if is_named {
             return Some(first);
         }
-        let mut residue = self.atoms[first..]
-            .iter()
-            .take_while(|atom| atom.shares_residue_with(&self.atoms[first]));
-        Some(
-            first
-                + residue
-                    .position(|atom| atom.name == "CA" || atom.name == "C1'")
-                    .unwrap_or(0),
-        )
+        let mut residue =
+            self.atoms[first..].iter().take_while(|atom| atom.shares_residue_with(&self.atoms[first]));
+        Some(first + residue.position(|atom| atom.name == "CA" || atom.name == "C1'").unwrap_or(0))
     }
 }
 
 fn is_amino_acid(residue_name: &str) -> bool {
-    const NAMES: &str =
-        "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET MSE PHE PRO SER THR TRP TYR VAL";
+    const NAMES: &str = "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET MSE PHE PRO SER THR TRP TYR VAL";
     NAMES.split(' ').any(|name| name == residue_name)
 }

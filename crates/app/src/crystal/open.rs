@@ -68,39 +68,28 @@ pub(super) enum Failure {
     #[error("{}. {}.", .0, .0.remedy())]
     Format(#[from] FormatError),
     #[error("{problem} ({choices}). Choose columns with --columns F,PHI[,WEIGHT].")]
-    Columns {
-        problem: String,
-        choices: ColumnChoices,
-    },
+    Columns { problem: String, choices: ColumnChoices },
 }
 
 /// Opens a map, a reflection file or a model, gzipped or not, telling its format by its content.
 pub fn open(path: &Path, options: &OpenOptions) -> Result<Opened, OpenError> {
-    read(path, options).map_err(|failure| OpenError {
-        path: path.to_owned(),
-        failure: Box::new(failure),
-    })
+    read(path, options).map_err(|failure| OpenError { path: path.to_owned(), failure: Box::new(failure) })
 }
 
 fn read(path: &Path, options: &OpenOptions) -> Result<Opened, Failure> {
     check(options)?;
-    let name = path
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .replace(char::is_control, "");
+    let name = path.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, "");
     let mut report = Report::default();
     let (format, contents) = formats::read(path, options.raw.as_ref(), &mut report)?;
     let (mut maps, mut model, mut columns) = (Vec::new(), None, None);
     match contents {
         Contents::Grid(mut grid) => {
             if options.grid.is_some() || options.sampling.is_some() || options.blur != 0.0 {
-                report.warn("Grid, sampling and B factor apply to reflections only; this map is shown as stored.");
+                report.warn(
+                    "Grid, sampling and B factor apply to reflections only; this map is shown as stored.",
+                );
             }
-            let sites = Sites {
-                atoms: std::mem::take(&mut grid.atoms),
-                ..Sites::default()
-            };
+            let sites = Sites { atoms: std::mem::take(&mut grid.atoms), ..Sites::default() };
             maps.push(grid_map::build(&name, grid, options, &mut report)?);
             if !sites.atoms.is_empty() {
                 model = Some(Model::from_sites(name, sites, &mut report)?);
@@ -113,26 +102,17 @@ fn read(path: &Path, options: &OpenOptions) -> Result<Opened, Failure> {
         Contents::Model(sites) => model = Some(Model::from_sites(name, sites, &mut report)?),
     }
     let Report { warnings, notes } = report;
-    Ok(Opened {
-        format,
-        warnings,
-        notes,
-        maps,
-        model,
-        columns,
-    })
+    Ok(Opened { format, warnings, notes, maps, model, columns })
 }
 
 fn check(options: &OpenOptions) -> Result<(), FormatError> {
     let (what, remedy) = match options.sampling {
-        Some(sampling) if !(1.0..=16.0).contains(&sampling) => (
-            format!("a sampling of {sampling} is out of range"),
-            "Give a number from 1 to 16",
-        ),
-        _ if !options.blur.is_finite() => (
-            format!("a B factor of {} cannot be applied", options.blur),
-            "Give a number in Å²",
-        ),
+        Some(sampling) if !(1.0..=16.0).contains(&sampling) => {
+            (format!("a sampling of {sampling} is out of range"), "Give a number from 1 to 16")
+        }
+        _ if !options.blur.is_finite() => {
+            (format!("a B factor of {} cannot be applied", options.blur), "Give a number in Å²")
+        }
         _ => return Ok(()),
     };
     Err(FormatError::Unsupported { what, remedy })

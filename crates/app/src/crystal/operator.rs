@@ -19,18 +19,13 @@ pub struct Operator {
 }
 
 impl Operator {
-    pub(super) const IDENTITY: Self = Self {
-        rotation: [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
-        translation: [0; 3],
-    };
+    pub(super) const IDENTITY: Self =
+        Self { rotation: [[1, 0, 0], [0, 1, 0], [0, 0, 1]], translation: [0; 3] };
 
     /// `None` unless the matrix keeps volumes and the translation is a multiple of 1/24.
     pub(super) fn new(rotation: [[i32; 3]; 3], translation: [f64; 3]) -> Option<Self> {
         let parts = translation.map(|fraction| fraction.rem_euclid(1.0) * f64::from(PARTS));
-        let operator = Self {
-            rotation,
-            translation: parts.map(|part| part.round() as i32 % PARTS),
-        };
+        let operator = Self { rotation, translation: parts.map(|part| part.round() as i32 % PARTS) };
         // Decimals may be as short as 0.33.
         let is_exact = parts.iter().all(|part| (part - part.round()).abs() < 0.1);
         (is_exact && operator.fractional().matrix3.determinant().abs() == 1.0).then_some(operator)
@@ -63,16 +58,10 @@ impl Operator {
         let product = Self {
             rotation: self.rotation.map(|row| first.rotate_reflection(row)),
             translation: array::from_fn(|axis| {
-                (dot(self.rotation[axis], first.translation) + self.translation[axis])
-                    .rem_euclid(PARTS)
+                (dot(self.rotation[axis], first.translation) + self.translation[axis]).rem_euclid(PARTS)
             }),
         };
-        product
-            .rotation
-            .as_flattened()
-            .iter()
-            .all(|entry| entry.abs() < 100)
-            .then_some(product)
+        product.rotation.as_flattened().iter().all(|entry| entry.abs() < 100).then_some(product)
     }
 
     /// The row vector `hkl` times the matrix.
@@ -99,24 +88,17 @@ fn parse_coordinate(mut text: &str) -> Option<([i32; 3], f64)> {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
         let term;
         (term, text) = unsigned.split_at(unsigned.find(['+', '-']).unwrap_or(unsigned.len()));
-        if let Some(axis) = ['x', 'y', 'z']
-            .iter()
-            .position(|&name| term.ends_with(name))
-        {
+        if let Some(axis) = ['x', 'y', 'z'].iter().position(|&name| term.ends_with(name)) {
             let factor = term[..term.len() - 1].trim_end_matches('*');
-            let factor: u8 = if factor.is_empty() {
-                1
-            } else {
-                factor.parse().ok()?
-            };
+            let factor: u8 = if factor.is_empty() { 1 } else { factor.parse().ok()? };
             if row[axis] != 0 {
                 return None;
             }
             row[axis] = sign * i32::from(factor);
         } else {
             let (numerator, denominator) = term.split_once('/').unwrap_or((term, "1"));
-            translation += f64::from(sign) * numerator.parse::<f64>().ok()?
-                / denominator.parse::<f64>().ok()?;
+            translation +=
+                f64::from(sign) * numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?;
         }
     }
     Some((row, translation))
@@ -126,21 +108,14 @@ impl FromStr for Operator {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let compact: String = text
-            .split_whitespace()
-            .collect::<String>()
-            .to_ascii_lowercase();
+        let compact: String = text.split_whitespace().collect::<String>().to_ascii_lowercase();
         let coordinates: Option<Vec<_>> = compact.split(',').map(parse_coordinate).collect();
         let operator = match coordinates.as_deref() {
             Some(&[x, y, z]) => Self::new([x.0, y.0, z.0], [x.1, y.1, z.1]),
             _ => None,
         };
-        operator.ok_or_else(|| {
-            format!(
-                "{:?} is not a symmetry operator",
-                &text[..text.floor_char_boundary(60)]
-            )
-        })
+        operator
+            .ok_or_else(|| format!("{:?} is not a symmetry operator", &text[..text.floor_char_boundary(60)]))
     }
 }
 
@@ -157,9 +132,7 @@ impl fmt::Display for Operator {
                 };
             }
             let parts = self.translation[axis];
-            if let Some(common) =
-                (1..=parts).rfind(|common| parts % common == 0 && PARTS % common == 0)
-            {
+            if let Some(common) = (1..=parts).rfind(|common| parts % common == 0 && PARTS % common == 0) {
                 text += &format!("+{}/{}", parts / common, PARTS / common);
             }
             text.trim_start_matches('+').to_owned()
@@ -175,25 +148,13 @@ mod tests {
     #[test]
     fn reads_every_spelling() {
         for text in ["-Y,  X-Y,  2/3+Z", "-y,+x-y,z-1/3", "-y, -y+x, z+0.6667"] {
-            assert_eq!(
-                text.parse::<Operator>().unwrap().to_string(),
-                "-y,x-y,z+2/3"
-            );
+            assert_eq!(text.parse::<Operator>().unwrap().to_string(), "-y,x-y,z+2/3");
         }
     }
 
     #[test]
     fn refuses_what_is_no_operator() {
-        for text in [
-            "",
-            "x,y",
-            "x,x,z",
-            "x,y,z+1/0",
-            "x,y,z+0.1",
-            "x,y,2z",
-            "x,y,é",
-            "x,y,z+",
-        ] {
+        for text in ["", "x,y", "x,x,z", "x,y,z+1/0", "x,y,z+0.1", "x,y,2z", "x,y,é", "x,y,z+"] {
             assert!(text.parse::<Operator>().is_err(), "{text}");
         }
     }

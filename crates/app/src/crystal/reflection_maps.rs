@@ -37,15 +37,11 @@ pub(super) fn build(
         }
     }
     if requests.is_empty() {
-        return Err(choose_again(
-            "no reflection has both an amplitude and a phase",
-            &reflections.columns,
-        ));
+        return Err(choose_again("no reflection has both an amplitude and a phase", &reflections.columns));
     }
 
-    let cell = Cell::new(reflections.cell).ok_or_else(|| {
-        FormatError::Invalid(format!("its cell {:?} is impossible", reflections.cell))
-    })?;
+    let cell = Cell::new(reflections.cell)
+        .ok_or_else(|| FormatError::Invalid(format!("its cell {:?} is impossible", reflections.cell)))?;
     // Guessing P 1 would give a wrong map that looks plausible.
     let group = SpaceGroup::from_stored(&reflections.symmetry, &cell, report).ok_or_else(|| {
         FormatError::Unsupported {
@@ -54,9 +50,7 @@ pub(super) fn build(
         }
     })?;
     let operators = operators_of(Some(&group));
-    let present = requests
-        .iter()
-        .flat_map(|request| request.coefficients.present());
+    let present = requests.iter().flat_map(|request| request.coefficients.present());
     let synthesis = Synthesis::new(cell, operators, present)?;
     let grid @ [nx, ny, nz] = match options.grid {
         Some(grid) => synthesis.check_grid(grid)?,
@@ -67,9 +61,7 @@ pub(super) fn build(
         synthesis.resolution()
     ));
     if GridOperator::all(operators, grid).is_none() {
-        report.note(
-            "That grid does not suit the symmetry operators, so mates are sampled differently.",
-        );
+        report.note("That grid does not suit the symmetry operators, so mates are sampled differently.");
     }
     if options.blur != 0.0 {
         report.note(format!("A B factor of {} Å² is applied.", options.blur));
@@ -100,24 +92,13 @@ pub(super) fn build(
 }
 
 fn choose_again(problem: impl Into<String>, columns: &[Column]) -> Failure {
-    Failure::Columns {
-        problem: problem.into(),
-        choices: ColumnChoices::of(columns),
-    }
+    Failure::Columns { problem: problem.into(), choices: ColumnChoices::of(columns) }
 }
 
-fn choose(
-    columns: &[Column],
-    options: &OpenOptions,
-    report: &mut Report,
-) -> Result<Vec<Columns>, Failure> {
+fn choose(columns: &[Column], options: &OpenOptions, report: &mut Report) -> Result<Vec<Columns>, Failure> {
     let choices = ColumnChoices::of(columns);
     if choices.phases.is_empty() || choices.amplitudes.is_empty() {
-        let lacking = if choices.phases.is_empty() {
-            "phases"
-        } else {
-            "amplitudes"
-        };
+        let lacking = if choices.phases.is_empty() { "phases" } else { "amplitudes" };
         let labels: Vec<&str> = columns.iter().map(|column| column.label.as_str()).collect();
         return Err(Failure::from(FormatError::Unsupported {
             what: format!(
@@ -131,32 +112,17 @@ fn choose(
     if let Some(asked) = &options.columns {
         return Ok(vec![asked.clone()]);
     }
-    let usual: Vec<Columns> = usual_pairs(columns)
-        .into_iter()
-        .map(|pair| pair.columns)
-        .collect();
+    let usual: Vec<Columns> = usual_pairs(columns).into_iter().map(|pair| pair.columns).collect();
     if !usual.is_empty() {
         let pairs: Vec<String> = usual.iter().map(Columns::to_string).collect();
-        report.note(format!(
-            "The usual map coefficients are opened: {}.",
-            pairs.join("; ")
-        ));
+        report.note(format!("The usual map coefficients are opened: {}.", pairs.join("; ")));
         return Ok(usual);
     }
     let ([amplitude], [phase]) = (&choices.amplitudes[..], &choices.phases[..]) else {
-        return Err(choose_again(
-            "it has phases but no usual map coefficients",
-            columns,
-        ));
+        return Err(choose_again("it has phases but no usual map coefficients", columns));
     };
-    report.note(format!(
-        "Its only amplitude and phase, {amplitude} and {phase}, are opened with no weight."
-    ));
-    Ok(vec![Columns {
-        amplitude: amplitude.clone(),
-        phase: phase.clone(),
-        weight: None,
-    }])
+    report.note(format!("Its only amplitude and phase, {amplitude} and {phase}, are opened with no weight."));
+    Ok(vec![Columns { amplitude: amplitude.clone(), phase: phase.clone(), weight: None }])
 }
 
 fn request<'a>(
@@ -166,40 +132,29 @@ fn request<'a>(
 ) -> Result<Request<'a>, Failure> {
     let all = &reflections.columns;
     let find = |label: &String| {
-        columns::find(all, label)
-            .ok_or_else(|| choose_again(format!("it has no column {label:?}"), all))
+        columns::find(all, label).ok_or_else(|| choose_again(format!("it has no column {label:?}"), all))
     };
     let (amplitude, phase) = (find(&labels.amplitude)?, find(&labels.phase)?);
     let weight = labels.weight.as_ref().map(find).transpose()?;
     if amplitude.kind == ColumnKind::Phase || phase.kind != ColumnKind::Phase {
-        return Err(choose_again(
-            format!("{labels} is not an amplitude followed by a phase"),
-            all,
-        ));
+        return Err(choose_again(format!("{labels} is not an amplitude followed by a phase"), all));
     }
     let labels = Columns {
         amplitude: amplitude.label.clone(),
         phase: phase.label.clone(),
         weight: weight.map(|column| column.label.clone()),
     };
-    let (name, difference) = match usual_pairs(all)
-        .into_iter()
-        .find(|pair| pair.columns.amplitude == labels.amplitude)
-    {
-        Some(usual) if usual.columns == labels => (usual.name, usual.difference),
-        Some(usual) => (labels.to_string(), usual.difference),
-        None => (labels.to_string(), is_named_as_difference(file_name)),
-    };
+    let (name, difference) =
+        match usual_pairs(all).into_iter().find(|pair| pair.columns.amplitude == labels.amplitude) {
+            Some(usual) if usual.columns == labels => (usual.name, usual.difference),
+            Some(usual) => (labels.to_string(), usual.difference),
+            None => (labels.to_string(), is_named_as_difference(file_name)),
+        };
     let coefficients = Coefficients {
         indices: &reflections.indices,
         amplitudes: &amplitude.values,
         phases: &phase.values,
         weights: weight.map(|column| &column.values[..]),
     };
-    Ok(Request {
-        name,
-        difference,
-        labels,
-        coefficients,
-    })
+    Ok(Request { name, difference, labels, coefficients })
 }

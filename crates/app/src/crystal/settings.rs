@@ -88,18 +88,13 @@ const NAMES_WITHOUT_E: [(i32, &str); 5] = [
     (203, "Aba2 Bba2 B2cb C2cb Cc2a Ac2a"),
     (304, "Cmca Ccmb Abma Acam Bbcm Bmab"),
     (316, "Cmma Cmmb Abmm Acmm Bmcm Bmam"),
-    (
-        322,
-        "Ccca Ccca Cccb Cccb Abaa Abaa Acaa Acaa Bbcb Bbcb Bbab Bbab",
-    ),
+    (322, "Ccca Ccca Cccb Cccb Abaa Abaa Acaa Acaa Bbcb Bbcb Bbab Bbab"),
 ];
 
 pub(super) static SETTINGS: LazyLock<Vec<Setting>> = LazyLock::new(|| {
-    let tabulated = (1..=530)
-        .filter_map(hall_symbol_entry)
-        .map(Setting::tabulated);
-    let others = UNTABULATED
-        .map(|(number, name, hall)| Setting::new(number, hall, vec![name.to_owned()], None));
+    let tabulated = (1..=530).filter_map(hall_symbol_entry).map(Setting::tabulated);
+    let others =
+        UNTABULATED.map(|(number, name, hall)| Setting::new(number, hall, vec![name.to_owned()], None));
     tabulated.chain(others).collect()
 });
 
@@ -118,19 +113,15 @@ impl Setting {
     fn new(number: u8, hall_symbol: &str, spellings: Vec<String>, choice: Option<char>) -> Self {
         let mut keys: Vec<String> = spellings.iter().map(|spelling| key(spelling)).collect();
         match number {
-            3..=15 => keys.push(key(&spellings[0]
-                .split(' ')
-                .filter(|&axis| axis != "1")
-                .collect::<String>())),
+            3..=15 => {
+                keys.push(key(&spellings[0].split(' ').filter(|&axis| axis != "1").collect::<String>()))
+            }
             200.. => keys.push(keys[0].replace("-3", "3")),
             _ => {}
         }
         Self {
             number,
-            name: spellings[0].clone()
-                + &choice
-                    .map(|choice| format!(":{choice}"))
-                    .unwrap_or_default(),
+            name: spellings[0].clone() + &choice.map(|choice| format!(":{choice}")).unwrap_or_default(),
             generators: generators(hall_symbol),
             choice,
             keys,
@@ -140,23 +131,16 @@ impl Setting {
     fn tabulated(entry: HallSymbolEntry) -> Self {
         let mut spellings = Vec::new();
         for (first, names) in NAMES_WITHOUT_E {
-            let name = usize::try_from(entry.hall_number - first)
-                .ok()
-                .and_then(|index| names.split(' ').nth(index));
-            spellings.extend(
-                name.map(|name| name.chars().map(String::from).collect::<Vec<_>>().join(" ")),
-            );
+            let name =
+                usize::try_from(entry.hall_number - first).ok().and_then(|index| names.split(' ').nth(index));
+            spellings.extend(name.map(|name| name.chars().map(String::from).collect::<Vec<_>>().join(" ")));
         }
         // Every monoclinic setting of a group has the same short symbol.
         if entry.number > 15 {
             spellings.push(entry.hm_short.replace('_', ""));
         }
         spellings.push(entry.hm_full.replace('_', ""));
-        let choice = entry
-            .setting
-            .chars()
-            .next()
-            .filter(|&choice| "12HR".contains(choice));
+        let choice = entry.setting.chars().next().filter(|&choice| "12HR".contains(choice));
         Self::new(entry.number as u8, entry.hall_symbol, spellings, choice)
     }
 }
@@ -166,8 +150,7 @@ fn generators(hall_symbol: &str) -> Vec<Operator> {
         return Vec::new();
     };
     let rotations = symbol.generators.iter().map(|generator| {
-        let matrix =
-            array::from_fn(|row| array::from_fn(|column| generator.rotation[(row, column)]));
+        let matrix = array::from_fn(|row| array::from_fn(|column| generator.rotation[(row, column)]));
         Operator::new(matrix, generator.translation.into())
     });
     let centring = symbol
@@ -179,9 +162,7 @@ fn generators(hall_symbol: &str) -> Vec<Operator> {
 
 /// A name without what writers spell differently.
 fn key(name: &str) -> String {
-    let significant = name
-        .chars()
-        .filter(|&letter| !letter.is_whitespace() && !"_()".contains(letter));
+    let significant = name.chars().filter(|&letter| !letter.is_whitespace() && !"_()".contains(letter));
     significant.collect::<String>().to_ascii_uppercase()
 }
 
@@ -193,9 +174,8 @@ pub(super) fn named(name: &str) -> Vec<&'static Setting> {
         (None, Some(rest)) => (format!("R{rest}"), Some('H')),
         (None, None) => (key.clone(), None),
     };
-    let matches = |setting: &&Setting| {
-        setting.keys.contains(&symbol) && (choice.is_none() || choice == setting.choice)
-    };
+    let matches =
+        |setting: &&Setting| setting.keys.contains(&symbol) && (choice.is_none() || choice == setting.choice);
     SETTINGS.iter().filter(matches).collect()
 }
 
@@ -203,10 +183,7 @@ pub(super) fn named(name: &str) -> Vec<&'static Setting> {
 pub(super) fn numbered(number: i32) -> Vec<&'static Setting> {
     match CCP4_VARIANTS.iter().find(|(variant, _)| *variant == number) {
         Some((_, name)) => named(name),
-        None => SETTINGS
-            .iter()
-            .filter(|setting| i32::from(setting.number) == number)
-            .collect(),
+        None => SETTINGS.iter().filter(|setting| i32::from(setting.number) == number).collect(),
     }
 }
 
@@ -219,11 +196,7 @@ mod tests {
         assert_eq!(SETTINGS.len(), 530 + UNTABULATED.len());
         for setting in SETTINGS.iter() {
             assert_eq!(named(&setting.name)[0].name, setting.name);
-            assert!(
-                setting.name == "P 1" || !setting.generators.is_empty(),
-                "{}",
-                setting.name
-            );
+            assert!(setting.name == "P 1" || !setting.generators.is_empty(), "{}", setting.name);
         }
     }
 
@@ -231,10 +204,7 @@ mod tests {
     fn every_ccp4_variant_is_a_setting_of_its_group() {
         for (number, name) in CCP4_VARIANTS {
             let setting = numbered(number)[0];
-            assert_eq!(
-                (i32::from(setting.number), setting.name.as_str()),
-                (number % 1000, name)
-            );
+            assert_eq!((i32::from(setting.number), setting.name.as_str()), (number % 1000, name));
         }
     }
 }

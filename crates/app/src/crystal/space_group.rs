@@ -22,15 +22,8 @@ impl SpaceGroup {
         let members: FxHashSet<_> = operators.iter().collect();
         let known = SETTINGS
             .iter()
-            .filter(|setting| {
-                setting
-                    .generators
-                    .iter()
-                    .all(|generator| members.contains(generator))
-            })
-            .find(|setting| {
-                closure(&setting.generators).is_some_and(|group| group.len() == operators.len())
-            });
+            .filter(|setting| setting.generators.iter().all(|generator| members.contains(generator)))
+            .find(|setting| closure(&setting.generators).is_some_and(|group| group.len() == operators.len()));
         Some(Self {
             name: known.map_or_else(
                 || format!("unnamed setting of {} operators", operators.len()),
@@ -57,12 +50,7 @@ impl SpaceGroup {
 
     fn best_of(candidates: &[&Setting], cell: Option<&Cell>) -> Option<Self> {
         let suits = |setting: &&&Setting| {
-            cell.is_none_or(|cell| {
-                setting
-                    .generators
-                    .iter()
-                    .all(|operator| operator.suits(cell))
-            })
+            cell.is_none_or(|cell| setting.generators.iter().all(|operator| operator.suits(cell)))
         };
         let setting = candidates.iter().find(suits).or(candidates.first())?;
         Some(Self {
@@ -93,68 +81,43 @@ impl SpaceGroup {
     }
 
     /// Operators beat the name, and the name beats the number, since each hides more of the setting.
-    pub(super) fn from_stored(
-        stored: &StoredSymmetry,
-        cell: &Cell,
-        report: &mut Report,
-    ) -> Option<Self> {
+    pub(super) fn from_stored(stored: &StoredSymmetry, cell: &Cell, report: &mut Report) -> Option<Self> {
         if !stored.operators.is_empty() {
             match Self::from_triplets(&stored.operators) {
                 Ok(group) => {
-                    report.note(format!(
-                        "Space group {} comes from the file's operators.",
-                        group.name
-                    ));
+                    report.note(format!("Space group {} comes from the file's operators.", group.name));
                     if !group.suits(cell) {
-                        report.warn(format!(
-                            "The cell ({cell}) does not suit space group {}.",
-                            group.name
-                        ));
+                        report.warn(format!("The cell ({cell}) does not suit space group {}.", group.name));
                     }
                     return Some(group);
                 }
-                Err(problem) => {
-                    report.warn(format!("The file's operators are ignored: {problem}."))
-                }
+                Err(problem) => report.warn(format!("The file's operators are ignored: {problem}.")),
             }
         }
-        let by_name = stored.name.iter().map(|name| {
-            (
-                format!("name \"{name}\""),
-                Self::from_name(name, Some(cell)),
-            )
-        });
-        let by_number = stored.number.iter().map(|&number| {
-            (
-                format!("number {number}"),
-                Self::from_number(number, Some(cell)),
-            )
-        });
+        let by_name =
+            stored.name.iter().map(|name| (format!("name \"{name}\""), Self::from_name(name, Some(cell))));
+        let by_number = stored
+            .number
+            .iter()
+            .map(|&number| (format!("number {number}"), Self::from_number(number, Some(cell))));
         for (source, group) in by_name.chain(by_number) {
             match group {
                 Some(group) if group.suits(cell) => {
-                    report.note(format!(
-                        "Space group {} comes from the {source} and the cell.",
-                        group.name
-                    ));
+                    report.note(format!("Space group {} comes from the {source} and the cell.", group.name));
                     return Some(group);
                 }
                 Some(_) => report.warn(format!(
                     "The space-group {source} does not suit the cell ({cell}), so it is ignored."
                 )),
-                None => report.warn(format!(
-                    "The space-group {source} is unknown, so it is ignored."
-                )),
+                None => report.warn(format!("The space-group {source} is unknown, so it is ignored.")),
             }
         }
         None
     }
 
     fn from_triplets(triplets: &[String]) -> Result<Self, String> {
-        let operators: Vec<Operator> = triplets
-            .iter()
-            .map(|triplet| triplet.parse())
-            .collect::<Result<_, _>>()?;
+        let operators: Vec<Operator> =
+            triplets.iter().map(|triplet| triplet.parse()).collect::<Result<_, _>>()?;
         Self::from_operators(&operators).ok_or_else(|| "they do not form a space group".into())
     }
 }
@@ -163,10 +126,7 @@ impl SpaceGroup {
 impl PartialEq for SpaceGroup {
     fn eq(&self, other: &Self) -> bool {
         self.operators.len() == other.operators.len()
-            && self
-                .operators
-                .iter()
-                .all(|operator| other.operators.contains(operator))
+            && self.operators.iter().all(|operator| other.operators.contains(operator))
     }
 }
 
@@ -225,12 +185,7 @@ mod tests {
             (146, [40.0, 40.0, 40.0, 90.0, 90.0, 120.0], "R 3:H"),
             (4, [30.0, 40.0, 50.0, 90.0, 90.0, 100.0], "P 1 1 21"),
         ] {
-            assert_eq!(
-                SpaceGroup::from_number(number, Cell::new(parameters).as_ref())
-                    .unwrap()
-                    .name(),
-                name
-            );
+            assert_eq!(SpaceGroup::from_number(number, Cell::new(parameters).as_ref()).unwrap().name(), name);
         }
     }
 

@@ -51,11 +51,7 @@ impl Moments {
         if moments.mean.is_finite() {
             return Some(moments);
         }
-        let finite: Vec<f32> = values
-            .iter()
-            .copied()
-            .filter(|value| value.is_finite())
-            .collect();
+        let finite: Vec<f32> = values.iter().copied().filter(|value| value.is_finite()).collect();
         (!finite.is_empty()).then(|| Self::of_finite(&finite))
     }
 
@@ -67,16 +63,8 @@ impl Moments {
             let deviation = f64::from(value) - mean;
             sum + deviation * deviation
         });
-        let lowest = in_lanes(
-            values,
-            f32::MAX,
-            |min, value| if value < min { value } else { min },
-        );
-        let highest = in_lanes(
-            values,
-            f32::MIN,
-            |max, value| if value > max { value } else { max },
-        );
+        let lowest = in_lanes(values, f32::MAX, |min, value| if value < min { value } else { min });
+        let highest = in_lanes(values, f32::MIN, |max, value| if value > max { value } else { max });
         Self {
             count,
             min: lowest.into_iter().fold(f32::MAX, f32::min),
@@ -127,9 +115,6 @@ mod tests {
         values.extend(vec![1e7 + 2.0; 50_001]);
         let (found, missing) = Statistics::with_missing(&values);
         assert_eq!((found.min, found.max, missing), (1e7, 1e7 + 2.0, 2));
-        assert!(
-            (found.mean - 1e7 - 1.0).abs() < 1e-6 && (found.sigma - 1.0).abs() < 1e-6,
-            "{found:?}"
-        );
+        assert!((found.mean - 1e7 - 1.0).abs() < 1e-6 && (found.sigma - 1.0).abs() < 1e-6, "{found:?}");
     }
 }

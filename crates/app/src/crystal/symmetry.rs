@@ -15,22 +15,14 @@ impl Symmetry {
     /// The symmetry of a space group in a cell.
     pub fn new(cell: &Cell, group: &SpaceGroup) -> Self {
         Self {
-            operators: group
-                .operators()
-                .iter()
-                .map(|operator| operator.cartesian(cell))
-                .collect(),
+            operators: group.operators().iter().map(|operator| operator.cartesian(cell)).collect(),
             ..Self::lattice_only(cell.orthogonalisation())
         }
     }
 
     /// Translations alone, by the columns of `edges`, which must enclose a volume.
     pub fn lattice_only(edges: DMat3) -> Self {
-        Self {
-            operators: vec![DAffine3::IDENTITY],
-            edges,
-            reduced: Lattice::new(edges),
-        }
+        Self { operators: vec![DAffine3::IDENTITY], edges, reduced: Lattice::new(edges) }
     }
 
     /// The operators, in the space group's order: the identity is first.
@@ -45,12 +37,11 @@ impl Symmetry {
 
     /// Of all the copies of `point` in the crystal, the one nearest to `target`.
     pub fn nearest_copy(&self, point: DVec3, target: DVec3) -> DVec3 {
-        let offsets = self.operators.iter().map(|operator| {
-            self.reduced
-                .shortest(operator.transform_point3(point) - target)
-        });
-        let shortest =
-            offsets.min_by(|left, right| left.length_squared().total_cmp(&right.length_squared()));
+        let offsets = self
+            .operators
+            .iter()
+            .map(|operator| self.reduced.shortest(operator.transform_point3(point) - target));
+        let shortest = offsets.min_by(|left, right| left.length_squared().total_cmp(&right.length_squared()));
         shortest.map_or(point, |offset| target + offset)
     }
 }

@@ -33,9 +33,7 @@ impl Coefficients<'_> {
     }
 
     pub fn present(&self) -> impl Iterator<Item = [i32; 3]> {
-        (0..self.indices.len())
-            .filter_map(|row| self.row(row))
-            .map(|(hkl, ..)| hkl)
+        (0..self.indices.len()).filter_map(|row| self.row(row)).map(|(hkl, ..)| hkl)
     }
 }
 
@@ -75,13 +73,7 @@ impl<'a> Synthesis<'a> {
             limit_squared = reciprocal_length_squared(&reciprocal, hkl).max(limit_squared);
             count += 1.0;
         }
-        let synthesis = Self {
-            cell,
-            operators,
-            reciprocal,
-            reach,
-            limit: limit_squared.sqrt(),
-        };
+        let synthesis = Self { cell, operators, reciprocal, reach, limit: limit_squared.sqrt() };
 
         // Complete data need about three samples for each reflection and operator. One wrong index
         // or cell edge could ask for gigabytes.
@@ -109,17 +101,13 @@ impl<'a> Synthesis<'a> {
     fn least_counts(&self, sampling: f64) -> [f64; 3] {
         array::from_fn(|axis| {
             let planes = sampling * self.limit / self.reciprocal.col(axis).length();
-            (planes - 1e-6)
-                .ceil()
-                .max(self.nyquist_counts()[axis] as f64)
+            (planes - 1e-6).ceil().max(self.nyquist_counts()[axis] as f64)
         })
     }
 
     /// The smallest grid with this sampling that suits the operators and the FFT.
     pub fn grid_for(&self, sampling: f64) -> Result<[usize; 3], FormatError> {
-        let mut least = self
-            .least_counts(sampling)
-            .map(|count| count.min(1e6) as usize);
+        let mut least = self.least_counts(sampling).map(|count| count.min(1e6) as usize);
         // Axes that an operator exchanges need equal counts.
         let linked = |a: usize, b: usize| {
             a == b
@@ -130,9 +118,7 @@ impl<'a> Synthesis<'a> {
         };
         let chained = |a, b| (0..3).any(|between| linked(a, between) && linked(between, b));
         least = array::from_fn(|axis| {
-            (0..3)
-                .filter(|&other| chained(axis, other))
-                .fold(0, |count, other| count.max(least[other]))
+            (0..3).filter(|&other| chained(axis, other)).fold(0, |count, other| count.max(least[other]))
         });
         let suits = |axis: usize, count: usize| {
             let divides = |other: usize| {
@@ -145,9 +131,7 @@ impl<'a> Synthesis<'a> {
                 && (0..3).filter(|&other| chained(axis, other)).all(divides)
         };
         self.check_grid(array::from_fn(|axis| {
-            (least[axis]..)
-                .find(|&count| suits(axis, count))
-                .unwrap_or(least[axis])
+            (least[axis]..).find(|&count| suits(axis, count)).unwrap_or(least[axis])
         }))
     }
 
@@ -162,9 +146,7 @@ impl<'a> Synthesis<'a> {
             })
         } else if total(grid) > MAX_GRID_SAMPLES {
             Err(FormatError::Unsupported {
-                what: format!(
-                    "a grid of {nx},{ny},{nz} is over the limit of {MAX_GRID_SAMPLES} samples"
-                ),
+                what: format!("a grid of {nx},{ny},{nz} is over the limit of {MAX_GRID_SAMPLES} samples"),
                 remedy: "Choose a coarser grid or sampling",
             })
         } else {
@@ -192,10 +174,7 @@ impl<'a> Synthesis<'a> {
                 } else {
                     (-0.25 * blur * reciprocal_length_squared(&self.reciprocal, hkl)).exp()
                 };
-                let value = Complex32::from_polar(
-                    amplitude * (scale * damping) as f32,
-                    -phase.to_radians(),
-                );
+                let value = Complex32::from_polar(amplitude * (scale * damping) as f32, -phase.to_radians());
                 self.restrict(hkl, value, &turns)
             })
             .collect();
@@ -217,12 +196,7 @@ impl<'a> Synthesis<'a> {
 
     /// Drops a systematic absence, and keeps only the allowed part of a centric reflection, so that
     /// the map has its symmetry exactly even if the file's phases do not.
-    fn restrict(
-        &self,
-        hkl: [i32; 3],
-        conjugate: Complex32,
-        turns: &[Complex32],
-    ) -> Option<Complex32> {
+    fn restrict(&self, hkl: [i32; 3], conjugate: Complex32, turns: &[Complex32]) -> Option<Complex32> {
         let mut allowed = conjugate;
         for operator in self.operators {
             let mate = operator.rotate_reflection(hkl);

@@ -39,30 +39,26 @@ fn dsn6_word(bytes: &[u8], order: ByteOrder, index: usize) -> i32 {
 
 /// The byte order in which `head` is a DSN6 header, if it is one.
 pub(super) fn dsn6_byte_order(head: &[u8]) -> Option<ByteOrder> {
-    [ByteOrder::Big, ByteOrder::Little]
-        .into_iter()
-        .find(|&order| {
-            let at = |index| dsn6_word(head, order, index);
-            // UTF-16 text can have a 100 there too, but has no cell angles.
-            let is_angle = |index| (10..170).contains(&(at(index) / at(word::CELL_SCALE)));
-            at(word::HUNDRED) == 100
-                && at(word::CELL_SCALE) > 0
-                && (word::EXTENT..word::PRODUCT).all(|index| at(index) != 0)
-                && (word::CELL + 3..word::PRODUCT).all(is_angle)
-        })
+    [ByteOrder::Big, ByteOrder::Little].into_iter().find(|&order| {
+        let at = |index| dsn6_word(head, order, index);
+        // UTF-16 text can have a 100 there too, but has no cell angles.
+        let is_angle = |index| (10..170).contains(&(at(index) / at(word::CELL_SCALE)));
+        at(word::HUNDRED) == 100
+            && at(word::CELL_SCALE) > 0
+            && (word::EXTENT..word::PRODUCT).all(|index| at(index) != 0)
+            && (word::CELL + 3..word::PRODUCT).all(is_angle)
+    })
 }
 
 pub(super) fn read_dsn6(mut source: Source) -> Result<Grid, FormatError> {
     let mut bytes = [0; RECORD_BYTES];
     source.fill(&mut bytes)?;
-    let order =
-        dsn6_byte_order(&bytes).ok_or_else(|| invalid!("it does not start with a DSN6 header"))?;
+    let order = dsn6_byte_order(&bytes).ok_or_else(|| invalid!("it does not start with a DSN6 header"))?;
     let at = |index| dsn6_word(&bytes, order, index);
     let triple = |first| array::from_fn(|axis| at(first + axis));
     // Long edges overflow a signed word.
-    let cell = array::from_fn(|index| {
-        f64::from(at(word::CELL + index) as u16) / f64::from(at(word::CELL_SCALE))
-    });
+    let cell =
+        array::from_fn(|index| f64::from(at(word::CELL + index) as u16) / f64::from(at(word::CELL_SCALE)));
     let header = Header {
         placement: CellPlacement::new(cell, triple(word::SAMPLING), triple(word::START)),
         extent: triple(word::EXTENT),
@@ -76,9 +72,7 @@ pub(super) fn read_dsn6(mut source: Source) -> Result<Grid, FormatError> {
 pub(super) fn read_brix(mut source: Source) -> Result<Grid, FormatError> {
     let mut bytes = [0; RECORD_BYTES];
     source.fill(&mut bytes)?;
-    let text = String::from_utf8_lossy(&bytes)
-        .to_ascii_lowercase()
-        .replace([',', '\0'], " ");
+    let text = String::from_utf8_lossy(&bytes).to_ascii_lowercase().replace([',', '\0'], " ");
     let after = |keyword: &str| match text.split_once(keyword) {
         Some((_, rest)) => Ok(Numbers::new(rest)),
         None => Err(invalid!("its BRIX header has no \"{keyword}\"")),
@@ -106,19 +100,14 @@ fn read_bricks(mut source: Source, header: Header) -> Result<Grid, FormatError> 
     let bricks = bricks_x * bricks_y * bricks_z;
     source.require(bricks as u64 * RECORD_BYTES as u64)?;
 
-    let densities: [f32; 256] =
-        array::from_fn(|byte| ((byte as f64 - header.plus) / header.product) as f32);
+    let densities: [f32; 256] = array::from_fn(|byte| ((byte as f64 - header.plus) / header.product) as f32);
     let swap = usize::from(header.swapped_pairs);
     let mut values = zeroed(nx * ny * nz)?;
     let mut brick = [0; RECORD_BYTES];
     for index in 0..bricks {
         source.fill(&mut brick)?;
-        let [x0, y0, z0] = [
-            index % bricks_x,
-            index / bricks_x % bricks_y,
-            index / (bricks_x * bricks_y),
-        ]
-        .map(|brick| brick * EDGE);
+        let [x0, y0, z0] = [index % bricks_x, index / bricks_x % bricks_y, index / (bricks_x * bricks_y)]
+            .map(|brick| brick * EDGE);
         for z in 0..EDGE.min(nz - z0) {
             for y in 0..EDGE.min(ny - y0) {
                 for x in 0..EDGE.min(nx - x0) {

@@ -65,10 +65,7 @@ impl Header<'_> {
 
     /// How many of the counts, the mode and the axes make sense in this byte order.
     fn sanity(self) -> usize {
-        let counts = self
-            .integers(field::COUNTS)
-            .iter()
-            .all(|count| (1..1 << 16).contains(count));
+        let counts = self.integers(field::COUNTS).iter().all(|count| (1..1 << 16).contains(count));
         let mode = matches!(self.integer(field::MODE), 0..=6 | 12 | 16 | 101);
         usize::from(counts) + usize::from(mode) + usize::from(self.axes().is_ok())
     }
@@ -76,9 +73,7 @@ impl Header<'_> {
     fn axes(self) -> Result<[usize; 3], FormatError> {
         let axes @ [columns, rows, sections] = self.integers(field::AXES);
         if !(1..=3).all(|axis| axes.contains(&axis)) {
-            return Err(invalid!(
-                "its axis order {columns},{rows},{sections} is not a permutation of 1,2,3"
-            ));
+            return Err(invalid!("its axis order {columns},{rows},{sections} is not a permutation of 1,2,3"));
         }
         Ok(axes.map(|axis| axis as usize - 1))
     }
@@ -108,9 +103,7 @@ impl Header<'_> {
             4 => return Err(unsupported(4, "complex 32-bit reals")),
             16 => return Err(unsupported(16, "RGB colours")),
             mode => {
-                return Err(invalid!(
-                    "its mode is {mode}; expected 0, 1, 2, 6, 12 or 101"
-                ));
+                return Err(invalid!("its mode is {mode}; expected 0, 1, 2, 6, 12 or 101"));
             }
         })
     }
@@ -134,13 +127,9 @@ impl Header<'_> {
         let translation = DVec3::from(self.reals(field::SKEW_TRANSLATION));
         if (1e-3..1e3).contains(&matrix.determinant().abs()) && translation.is_finite() {
             report.note("The skew record is flagged, so it is applied.");
-            Some(DAffine3::from_mat3_translation(
-                matrix.inverse(),
-                translation,
-            ))
+            Some(DAffine3::from_mat3_translation(matrix.inverse(), translation))
         } else {
-            report
-                .warn("The skew record is flagged but holds no transformation, so it is ignored.");
+            report.warn("The skew record is flagged but holds no transformation, so it is ignored.");
             None
         }
     }
@@ -166,29 +155,17 @@ pub(super) fn recognises(head: &[u8]) -> bool {
 
 fn choose_byte_order<'a>(bytes: &'a [u8], report: &mut Report) -> Header<'a> {
     let [little, big] = both_orders(bytes);
-    let saner = if big.sanity() > little.sanity() {
-        big
-    } else {
-        little
-    };
+    let saner = if big.sanity() > little.sanity() { big } else { little };
     let stamped = match bytes[field::MACHINE_STAMP] {
         0x44 => Some(little),
         0x11 => Some(big),
         _ => None,
     };
-    stamped
-        .filter(|header| header.sanity() == saner.sanity())
-        .unwrap_or_else(|| {
-            let order = if saner.order == ByteOrder::Big {
-                "big"
-            } else {
-                "little"
-            };
-            report.note(format!(
-                "The machine stamp is no help; the header makes sense as {order}-endian."
-            ));
-            saner
-        })
+    stamped.filter(|header| header.sanity() == saner.sanity()).unwrap_or_else(|| {
+        let order = if saner.order == ByteOrder::Big { "big" } else { "little" };
+        report.note(format!("The machine stamp is no help; the header makes sense as {order}-endian."));
+        saner
+    })
 }
 
 pub(super) fn read(mut source: Source, report: &mut Report) -> Result<Grid, FormatError> {
@@ -224,9 +201,7 @@ pub(super) fn read(mut source: Source, report: &mut Report) -> Result<Grid, Form
     let values = layout.read(&mut source)?;
     let left_over = source.finish()?;
     if left_over > 0 {
-        report.warn(format!(
-            "{left_over} bytes after the last sample are ignored."
-        ));
+        report.warn(format!("{left_over} bytes after the last sample are ignored."));
     }
 
     let placement = CellPlacement {
@@ -239,8 +214,7 @@ pub(super) fn read(mut source: Source, report: &mut Report) -> Result<Grid, Form
             operators,
             name: None,
             // Microscopy writes 0 for images, 1 for a volume and 401 for a stack of volumes.
-            number: Some(header.integer(field::SPACE_GROUP))
-                .filter(|number| ![0, 1, 401].contains(number)),
+            number: Some(header.integer(field::SPACE_GROUP)).filter(|number| ![0, 1, 401].contains(number)),
         },
     };
     Ok(Grid::new(layout.shape, values, Placement::Cell(placement)))

@@ -33,11 +33,7 @@ pub(super) struct Values<'a> {
 
 impl<'a> Values<'a> {
     pub fn get(self, row: usize) -> &'a str {
-        if row < self.rows {
-            self.values[row * self.stride]
-        } else {
-            ""
-        }
+        if row < self.rows { self.values[row * self.stride] } else { "" }
     }
 
     /// A finite number, without its uncertainty in brackets.
@@ -63,17 +59,12 @@ impl<'a> Values<'a> {
 impl<'a> Block<'a> {
     /// The values of the first of `tags` that is present.
     pub fn find(&self, tags: &[&str]) -> Values<'_> {
-        let item = tags
-            .iter()
-            .find_map(|tag| self.items.iter().find(|item| item.tag == *tag));
+        let item = tags.iter().find_map(|tag| self.items.iter().find(|item| item.tag == *tag));
         item.map(|item| self.values_of(item)).unwrap_or_default()
     }
 
     pub fn with_prefix<'b>(&'b self, prefix: &'b str) -> impl Iterator<Item = Values<'b>> {
-        let items = self
-            .items
-            .iter()
-            .filter(move |item| item.tag.starts_with(prefix));
+        let items = self.items.iter().filter(move |item| item.tag.starts_with(prefix));
         items.map(|item| self.values_of(item))
     }
 
@@ -109,24 +100,13 @@ impl<'a> Block<'a> {
     }
 
     pub fn symmetry(&self) -> StoredSymmetry {
-        let operators = self.find(&[
-            "_space_group_symop_operation_xyz",
-            "_symmetry_equiv_pos_as_xyz",
-        ]);
+        let operators = self.find(&["_space_group_symop_operation_xyz", "_symmetry_equiv_pos_as_xyz"]);
         let first_given = |tags: [&str; 2]| {
-            tags.into_iter()
-                .map(|tag| self.find(&[tag]).get(0))
-                .find(|value| !value.is_empty())
+            tags.into_iter().map(|tag| self.find(&[tag]).get(0)).find(|value| !value.is_empty())
         };
         StoredSymmetry {
-            operators: (0..operators.rows)
-                .map(|row| operators.get(row).to_owned())
-                .collect(),
-            name: first_given([
-                "_symmetry_space_group_name_h-m",
-                "_space_group_name_h-m_alt",
-            ])
-            .map(label),
+            operators: (0..operators.rows).map(|row| operators.get(row).to_owned()).collect(),
+            name: first_given(["_symmetry_space_group_name_h-m", "_space_group_name_h-m_alt"]).map(label),
             number: first_given(["_symmetry_int_tables_number", "_space_group_it_number"])
                 .and_then(|word| word.parse().ok()),
         }
@@ -141,14 +121,13 @@ impl<'a> Block<'a> {
                 label(tags.first().unwrap_or(&"no tags"))
             ));
         }
-        self.items
-            .extend(tags.iter().enumerate().map(|(column, spelling)| Item {
-                tag: spelling.to_ascii_lowercase().replace('.', "_"),
-                spelling,
-                first: first + column,
-                stride,
-                rows: count / stride,
-            }));
+        self.items.extend(tags.iter().enumerate().map(|(column, spelling)| Item {
+            tag: spelling.to_ascii_lowercase().replace('.', "_"),
+            spelling,
+            first: first + column,
+            stride,
+            rows: count / stride,
+        }));
         Ok(())
     }
 }
@@ -173,10 +152,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn error(&self, problem: &str) -> FormatError {
-        invalid!(
-            "line {} {problem}",
-            self.consumed().matches('\n').count() + 1
-        )
+        invalid!("line {} {problem}", self.consumed().matches('\n').count() + 1)
     }
 
     fn next(&mut self) -> Result<Token<'a>, FormatError> {
@@ -213,19 +189,14 @@ impl<'a> Lexer<'a> {
     }
 
     fn word(&mut self) -> Token<'a> {
-        let end = self
-            .rest
-            .bytes()
-            .position(|byte| byte.is_ascii_whitespace());
+        let end = self.rest.bytes().position(|byte| byte.is_ascii_whitespace());
         let word;
         (word, self.rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
         match word {
             "." | "?" => Token::Value(""),
             _ if word.starts_with('_') => Token::Tag(word),
             _ if word.eq_ignore_ascii_case("loop_") => Token::Loop,
-            _ if starts_with_ignoring_case(word, "data_")
-                || word.eq_ignore_ascii_case("global_") =>
-            {
+            _ if starts_with_ignoring_case(word, "data_") || word.eq_ignore_ascii_case("global_") => {
                 Token::Data
             }
             _ => Token::Value(word),
@@ -274,10 +245,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Block<'_>>, FormatError> {
             }
             // Skipping it could turn an unquoted `P 21 21 21` into `P`.
             Token::Value(value) => {
-                return Err(lexer.error(&format!(
-                    "has the value \"{}\" with no CIF tag",
-                    label(value)
-                )));
+                return Err(lexer.error(&format!("has the value \"{}\" with no CIF tag", label(value))));
             }
         }
     }
@@ -289,7 +257,8 @@ mod tests {
 
     #[test]
     fn reads_quotes_text_fields_and_loops() {
-        let text = "data_a\n_A.Title\n;two\nlines\n;\nloop_ _b.x _b.y # note\n'O5'' 1.5(2) \"_a b\" ?\ndata_b _c 1";
+        let text =
+            "data_a\n_A.Title\n;two\nlines\n;\nloop_ _b.x _b.y # note\n'O5'' 1.5(2) \"_a b\" ?\ndata_b _c 1";
         let blocks = parse(text).unwrap();
         assert_eq!(blocks.len(), 2);
         assert_eq!(blocks[0].find(&["_a_title"]).get(0), "two\nlines");

@@ -21,10 +21,7 @@ pub(super) fn read(
         if coordinates[0].rows == 0 {
             continue;
         }
-        if coordinates
-            .iter()
-            .any(|axis| axis.rows != coordinates[0].rows)
-        {
+        if coordinates.iter().any(|axis| axis.rows != coordinates[0].rows) {
             return Err(invalid!("its atom sites lack a y or z coordinate"));
         }
         let (format, atoms) = if is_fractional || block.find(&["_atom_site_label"]).rows > 0 {
@@ -32,23 +29,15 @@ pub(super) fn read(
         } else {
             ("mmcif", macromolecule(block, coordinates, report)?)
         };
-        let sites = Sites {
-            atoms,
-            fractional: is_fractional,
-            cell: block.cell()?,
-            symmetry: block.symmetry(),
-        };
+        let sites =
+            Sites { atoms, fractional: is_fractional, cell: block.cell()?, symmetry: block.symmetry() };
         return Ok(Some((format, sites)));
     }
     Ok(None)
 }
 
 fn position([x, y, z]: [Values; 3], row: usize) -> Result<DVec3, FormatError> {
-    Ok(DVec3::new(
-        x.required_number(row)?,
-        y.required_number(row)?,
-        z.required_number(row)?,
-    ))
+    Ok(DVec3::new(x.required_number(row)?, y.required_number(row)?, z.required_number(row)?))
 }
 
 fn letter(text: &str) -> Option<char> {
@@ -63,23 +52,11 @@ fn macromolecule(
     let column = |name: &str| block.find(&[&format!("_atom_site_{name}")]);
     // People know residues by the authors' names and numbers.
     let [name, residue, chain, number] = ["atom", "comp", "asym", "seq"].map(|item| {
-        let (author, archive) = (
-            column(&format!("auth_{item}_id")),
-            column(&format!("label_{item}_id")),
-        );
-        move |row| {
-            Some(author.get(row))
-                .filter(|value| !value.is_empty())
-                .unwrap_or(archive.get(row))
-        }
+        let (author, archive) = (column(&format!("auth_{item}_id")), column(&format!("label_{item}_id")));
+        move |row| Some(author.get(row)).filter(|value| !value.is_empty()).unwrap_or(archive.get(row))
     });
-    let [element, insertion, altloc, model] = [
-        "type_symbol",
-        "pdbx_pdb_ins_code",
-        "label_alt_id",
-        "pdbx_pdb_model_num",
-    ]
-    .map(column);
+    let [element, insertion, altloc, model] =
+        ["type_symbol", "pdbx_pdb_ins_code", "label_alt_id", "pdbx_pdb_model_num"].map(column);
 
     let rows = coordinates[0].rows;
     let mut atoms = Vec::new();
@@ -89,11 +66,7 @@ fn macromolecule(
             position: position(coordinates, row)?,
             element: match element.get(row) {
                 "" if name == residue(row) => name.clone(),
-                "" => name
-                    .chars()
-                    .filter(char::is_ascii_alphabetic)
-                    .take(1)
-                    .collect(),
+                "" => name.chars().filter(char::is_ascii_alphabetic).take(1).collect(),
                 symbol => label(symbol),
             },
             name,

@@ -13,16 +13,9 @@ pub(super) fn read(
     blocks: &[Block],
     report: &mut Report,
 ) -> Result<Option<(&'static str, Reflections)>, FormatError> {
-    let candidates = || {
-        blocks
-            .iter()
-            .filter(|block| block.find(&INDEX_TAGS[..1]).rows > 0)
-    };
-    let has_phases = |block: &&Block| {
-        block
-            .with_prefix(PREFIX)
-            .any(|values| kind(&name(values)) == ColumnKind::Phase)
-    };
+    let candidates = || blocks.iter().filter(|block| block.find(&INDEX_TAGS[..1]).rows > 0);
+    let has_phases =
+        |block: &&Block| block.with_prefix(PREFIX).any(|values| kind(&name(values)) == ColumnKind::Phase);
     let Some(block) = candidates().find(has_phases).or(candidates().next()) else {
         return Ok(None);
     };
@@ -38,10 +31,7 @@ pub(super) fn read(
 
     let indices = indices(block)?;
     let mut columns = Vec::new();
-    for values in block
-        .with_prefix(PREFIX)
-        .filter(|values| values.rows == indices.len())
-    {
+    for values in block.with_prefix(PREFIX).filter(|values| values.rows == indices.len()) {
         if !name(values).to_ascii_lowercase().starts_with("index_") {
             columns.push(column(values)?);
         }
@@ -51,15 +41,7 @@ pub(super) fn read(
         add_shelx_amplitudes(&mut columns);
     }
     let format = if is_shelx { "shelx-fcf" } else { "sf-mmcif" };
-    Ok(Some((
-        format,
-        Reflections {
-            cell,
-            symmetry,
-            indices,
-            columns,
-        },
-    )))
+    Ok(Some((format, Reflections { cell, symmetry, indices, columns })))
 }
 
 fn name(values: Values) -> String {
@@ -88,15 +70,10 @@ fn indices(block: &Block) -> Result<Vec<[i16; 3]>, FormatError> {
         return Err(invalid!("its reflections lack the index k or l"));
     }
     let index = |values: Values, row| {
-        let index = values
-            .number(row)
-            .and_then(integer)
-            .and_then(|index| i16::try_from(index).ok());
+        let index = values.number(row).and_then(integer).and_then(|index| i16::try_from(index).ok());
         index.ok_or_else(|| values.bad_value(row))
     };
-    (0..h.rows)
-        .map(|row| Ok([index(h, row)?, index(k, row)?, index(l, row)?]))
-        .collect()
+    (0..h.rows).map(|row| Ok([index(h, row)?, index(k, row)?, index(l, row)?])).collect()
 }
 
 fn column(values: Values) -> Result<Column, FormatError> {
@@ -106,50 +83,32 @@ fn column(values: Values) -> Result<Column, FormatError> {
     let may_be_text = kind == ColumnKind::Other && !label.to_ascii_lowercase().contains("squared");
     let value = |row| match (values.number(row), values.get(row)) {
         (Some(value), _) => Ok(value as f32),
-        (None, word) if may_be_text || word.is_empty() || word.eq_ignore_ascii_case("nan") => {
-            Ok(f32::NAN)
-        }
+        (None, word) if may_be_text || word.is_empty() || word.eq_ignore_ascii_case("nan") => Ok(f32::NAN),
         (None, _) => Err(values.bad_value(row)),
     };
     let values = (0..values.rows).map(value).collect::<Result<_, _>>()?;
-    Ok(Column {
-        label,
-        kind,
-        values,
-    })
+    Ok(Column { label, kind, values })
 }
 
 /// LIST 6 holds Fo², so the amplitudes `Fo` and `Fo-Fc` are worked out here.
 fn add_shelx_amplitudes(columns: &mut Vec<Column>) {
     let find = |label: &str| {
-        let column = columns
-            .iter()
-            .find(|column| column.label.eq_ignore_ascii_case(label));
+        let column = columns.iter().find(|column| column.label.eq_ignore_ascii_case(label));
         column.map(|column| column.values.clone())
     };
     let root = |squares: Vec<f32>| -> Vec<f32> {
-        squares
-            .into_iter()
-            .map(|square| if square < 0.0 { 0.0 } else { square.sqrt() })
-            .collect()
+        squares.into_iter().map(|square| if square < 0.0 { 0.0 } else { square.sqrt() }).collect()
     };
-    let amplitudes = |which| {
-        find(&format!("F_{which}")).or_else(|| find(&format!("F_squared_{which}")).map(root))
-    };
+    let amplitudes =
+        |which| find(&format!("F_{which}")).or_else(|| find(&format!("F_squared_{which}")).map(root));
     if let (Some(observed), Some(calculated), Some(_)) =
         (amplitudes("meas"), amplitudes("calc"), find("phase_calc"))
     {
-        let difference = observed
-            .iter()
-            .zip(calculated)
-            .map(|(fo, fc)| fo - fc)
-            .collect();
-        columns.extend(
-            [("Fo", observed), ("Fo-Fc", difference)].map(|(label, values)| Column {
-                label: label.into(),
-                kind: ColumnKind::Amplitude,
-                values,
-            }),
-        );
+        let difference = observed.iter().zip(calculated).map(|(fo, fc)| fo - fc).collect();
+        columns.extend([("Fo", observed), ("Fo-Fc", difference)].map(|(label, values)| Column {
+            label: label.into(),
+            kind: ColumnKind::Amplitude,
+            values,
+        }));
     }
 }

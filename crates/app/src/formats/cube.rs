@@ -43,25 +43,15 @@ fn header_after(text: &str, comment_lines: usize) -> Result<Header<'_>, FormatEr
     let origin = record(&mut body)?;
     let axes = [record(&mut body)?, record(&mut body)?, record(&mut body)?];
     if axes.iter().any(|axis| axis.components.is_some()) {
-        return Err(invalid!(
-            "an axis in its cube header has more than four numbers"
-        ));
+        return Err(invalid!("an axis in its cube header has more than four numbers"));
     }
-    Ok(Header {
-        comments,
-        origin,
-        axes,
-        body,
-    })
+    Ok(Header { comments, origin, axes, body })
 }
 
 /// There should be two comment lines, but editors drop blank ones and add others.
 fn header(text: &str) -> Result<Header<'_>, FormatError> {
-    header_after(text, 2).or_else(|error| {
-        (0..6)
-            .find_map(|lines| header_after(text, lines).ok())
-            .ok_or(error)
-    })
+    header_after(text, 2)
+        .or_else(|error| (0..6).find_map(|lines| header_after(text, lines).ok()).ok_or(error))
 }
 
 pub(super) fn recognises(head: &str) -> bool {
@@ -69,12 +59,7 @@ pub(super) fn recognises(head: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, report: &mut Report) -> Result<Grid, FormatError> {
-    let Header {
-        comments,
-        origin,
-        axes,
-        body,
-    } = header(text)?;
+    let Header { comments, origin, axes, body } = header(text)?;
     let shape = checked_shape(axes.map(|axis| i64::from(axis.count).abs()))?;
     let unit = if axes[0].count < 0 {
         report.note("Lengths are in Å, since the counts are negative.");
@@ -105,9 +90,7 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Grid, FormatError>
         }
     }
     if components > 1 {
-        report.warn(format!(
-            "The file holds {components} fields; only the first is opened."
-        ));
+        report.warn(format!("The file holds {components} fields; only the first is opened."));
     }
     let values = numbers.samples_z_fastest(shape, components.max(1) as usize)?;
     numbers.expect_end()?;
@@ -117,11 +100,7 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Grid, FormatError>
         shape,
         values,
         placement: Placement::Frame(DAffine3::from_cols(x, y, z, origin.vector * unit)),
-        signs: if has_orbitals || names_signed_field(comments) {
-            Signs::Both
-        } else {
-            Signs::Unknown
-        },
+        signs: if has_orbitals || names_signed_field(comments) { Signs::Both } else { Signs::Unknown },
         atoms,
     })
 }

@@ -42,9 +42,7 @@ fn text_format(head: &str) -> Option<Format> {
     const PDB_RECORDS: [&str; 4] = ["ATOM  ", "HETATM", "CRYST1", "HEADER    "];
     let starts = text::starts_with_ignoring_case;
     let lines = || head.lines().map(str::trim).filter(|line| !line.is_empty());
-    let first = lines()
-        .find(|line| !line.starts_with('#'))
-        .unwrap_or_default();
+    let first = lines().find(|line| !line.starts_with('#')).unwrap_or_default();
     if starts(head.trim_start(), "# vtk DataFile") {
         Some(Format::Vtk)
     } else if cube::recognises(head) {

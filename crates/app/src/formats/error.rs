@@ -6,11 +6,7 @@ pub(crate) enum FormatError {
     #[error("it cannot be read: {0}")]
     Io(#[from] io::Error),
     #[error("it is cut short: expected {expected} {what}, found {found}")]
-    Truncated {
-        what: &'static str,
-        expected: u64,
-        found: u64,
-    },
+    Truncated { what: &'static str, expected: u64, found: u64 },
     #[error("{0}")]
     Invalid(String),
     #[error("{0}")]
@@ -27,9 +23,7 @@ impl FormatError {
         match self {
             Self::Io(_) => "Check the path and its permissions",
             Self::Truncated { .. } => "Copy or download the file again",
-            Self::Invalid(_) => {
-                "Copy the file again, or write it anew with the program that made it"
-            }
+            Self::Invalid(_) => "Copy the file again, or write it anew with the program that made it",
             Self::TooLarge(_) => "If the file is sound, crop or bin it first",
             Self::Unsupported { remedy, .. } => remedy,
             Self::Unrecognised => "For samples with no header, give --raw NX,NY,NZ,TYPE",

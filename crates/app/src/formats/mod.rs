@@ -33,8 +33,8 @@ pub use samples::MAX_SAMPLES;
 
 pub(crate) use error::FormatError;
 pub(crate) use records::{
-    CellPlacement, Column, ColumnKind, Contents, Grid, Placement, Reflections, Report, Signs, Site,
-    Sites, StoredSymmetry,
+    CellPlacement, Column, ColumnKind, Contents, Grid, Placement, Reflections, Report, Signs, Site, Sites,
+    StoredSymmetry,
 };
 pub(crate) use samples::zeroed;
 
@@ -55,9 +55,7 @@ pub(crate) fn read(
     {
         return Ok(("raw", Contents::Grid(raw::read(source, layout)?)));
     }
-    let format = format
-        .or_else(|| detect::by_name(path))
-        .ok_or(FormatError::Unrecognised)?;
+    let format = format.or_else(|| detect::by_name(path)).ok_or(FormatError::Unrecognised)?;
 
     let (name, grid) = match format {
         Format::Ccp4 => ("ccp4", ccp4::read(source, report)?),

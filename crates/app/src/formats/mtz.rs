@@ -33,23 +33,17 @@ pub(super) fn read(bytes: &[u8]) -> Result<Reflections, FormatError> {
     let [declared_columns, declared_rows] = header.counts;
     let width = header.columns.len();
     if usize::try_from(declared_columns) != Ok(width) {
-        return Err(invalid!(
-            "it declares {declared_columns} columns and describes {width}"
-        ));
+        return Err(invalid!("it declares {declared_columns} columns and describes {width}"));
     }
     if width < 3 || header.columns[..3].iter().any(|(_, letter)| *letter != 'H') {
-        return Err(invalid!(
-            "its first three columns are not the indices H, K and L"
-        ));
+        return Err(invalid!("its first three columns are not the indices H, K and L"));
     }
     let data = &bytes[FIRST_ROW..header_start];
     let room = data.len() / (4 * width);
     let rows = usize::try_from(declared_rows)
         .ok()
         .filter(|&rows| rows <= room)
-        .ok_or_else(|| {
-            invalid!("it declares {declared_rows} reflections and has room for {room}")
-        })?;
+        .ok_or_else(|| invalid!("it declares {declared_rows} reflections and has room for {room}"))?;
 
     let rows = || data.chunks_exact(4 * width).take(rows);
     let value = |row, column: usize| f32::from_le_bytes(order.at(row, 4 * column));
@@ -60,35 +54,23 @@ pub(super) fn read(bytes: &[u8]) -> Result<Reflections, FormatError> {
             .then_some(index)
             .ok_or_else(|| invalid!("reflection {} has the indices {stored:?}", number + 1))
     });
-    let columns =
-        header
-            .columns
-            .into_iter()
-            .enumerate()
-            .skip(3)
-            .map(|(column, (label, letter))| {
-                let present = |value| {
-                    if Some(value) == header.missing {
-                        f32::NAN
-                    } else {
-                        value
-                    }
-                };
-                Column {
-                    label,
-                    kind: match letter {
-                        'F' | 'G' | 'D' | 'E' => ColumnKind::Amplitude,
-                        'P' => ColumnKind::Phase,
-                        'W' => ColumnKind::Weight,
-                        _ => ColumnKind::Other,
-                    },
-                    values: rows().map(|row| present(value(row, column))).collect(),
-                }
-            });
+    let columns = header.columns.into_iter().enumerate().skip(3).map(|(column, (label, letter))| {
+        let present = |value| {
+            if Some(value) == header.missing { f32::NAN } else { value }
+        };
+        Column {
+            label,
+            kind: match letter {
+                'F' | 'G' | 'D' | 'E' => ColumnKind::Amplitude,
+                'P' => ColumnKind::Phase,
+                'W' => ColumnKind::Weight,
+                _ => ColumnKind::Other,
+            },
+            values: rows().map(|row| present(value(row, column))).collect(),
+        }
+    });
     Ok(Reflections {
-        cell: header
-            .cell
-            .ok_or_else(|| invalid!("its header has no cell"))?,
+        cell: header.cell.ok_or_else(|| invalid!("its header has no cell"))?,
         symmetry: header.symmetry,
         indices: indices.collect::<Result<_, _>>()?,
         columns: columns.collect(),
@@ -110,9 +92,7 @@ fn locate_header(bytes: &[u8]) -> Result<(ByteOrder, usize), FormatError> {
     };
     for order in orders {
         if let Ok(start @ FIRST_ROW..) = usize::try_from(offset(order))
-            && bytes
-                .get(start..)
-                .is_some_and(|header| header.starts_with(b"VERS"))
+            && bytes.get(start..).is_some_and(|header| header.starts_with(b"VERS"))
         {
             return Ok((order, start));
         }
@@ -120,16 +100,9 @@ fn locate_header(bytes: &[u8]) -> Result<(ByteOrder, usize), FormatError> {
     let expected = offset(orders[0]).saturating_add(RECORD_BYTES as u64);
     let found = bytes.len() as u64;
     Err(if found < expected {
-        FormatError::Truncated {
-            what: "bytes or more",
-            expected,
-            found,
-        }
+        FormatError::Truncated { what: "bytes or more", expected, found }
     } else {
-        invalid!(
-            "there is no MTZ header at byte {}, where it should be",
-            offset(orders[0])
-        )
+        invalid!("there is no MTZ header at byte {}, where it should be", offset(orders[0]))
     })
 }
 

@@ -14,9 +14,7 @@ const REMEDY: &str = "Save a real array of two or three dimensions";
 pub(super) fn read(mut source: Source) -> Result<Grid, FormatError> {
     let header = read_header(&mut source)?;
     let entry = |key: &str| {
-        let value = header
-            .split_once(key)
-            .and_then(|(_, rest)| rest.split_once(':'));
+        let value = header.split_once(key).and_then(|(_, rest)| rest.split_once(':'));
         value
             .map(|(_, value)| value.trim_start())
             .ok_or_else(|| invalid!("its NumPy header has no \"{key}\""))
@@ -25,21 +23,13 @@ pub(super) fn read(mut source: Source) -> Result<Grid, FormatError> {
     let fortran_order = entry("fortran_order")?.starts_with("True");
     let layout = Layout {
         shape: shape(entry("shape")?)?,
-        axes: if fortran_order {
-            Layout::X_FASTEST
-        } else {
-            Layout::Z_FASTEST
-        },
+        axes: if fortran_order { Layout::X_FASTEST } else { Layout::Z_FASTEST },
         sample,
         order,
     };
     let values = layout.read(&mut source)?;
     source.finish()?;
-    Ok(Grid::new(
-        layout.shape,
-        values,
-        Placement::Frame(DAffine3::IDENTITY),
-    ))
+    Ok(Grid::new(layout.shape, values, Placement::Frame(DAffine3::IDENTITY)))
 }
 
 fn read_header(source: &mut Source) -> Result<String, FormatError> {
@@ -60,11 +50,7 @@ fn read_header(source: &mut Source) -> Result<String, FormatError> {
 }
 
 fn sample_type(value: &str) -> Result<(SampleType, ByteOrder), FormatError> {
-    let code = value
-        .split(['\'', '"'])
-        .nth(1)
-        .filter(|_| !value.starts_with('['))
-        .unwrap_or("record");
+    let code = value.split(['\'', '"']).nth(1).filter(|_| !value.starts_with('[')).unwrap_or("record");
     let sample = match code.trim_start_matches(['<', '>', '|', '=']) {
         "u1" | "b1" => SampleType::U8,
         "i1" => SampleType::I8,
@@ -79,22 +65,12 @@ fn sample_type(value: &str) -> Result<(SampleType, ByteOrder), FormatError> {
         "f8" => SampleType::F64,
         _ => {
             return Err(FormatError::Unsupported {
-                what: format!(
-                    "its NumPy type \"{}\" is not a real number of up to 64 bits",
-                    label(code)
-                ),
+                what: format!("its NumPy type \"{}\" is not a real number of up to 64 bits", label(code)),
                 remedy: REMEDY,
             });
         }
     };
-    Ok((
-        sample,
-        if code.starts_with('>') {
-            ByteOrder::Big
-        } else {
-            ByteOrder::Little
-        },
-    ))
+    Ok((sample, if code.starts_with('>') { ByteOrder::Big } else { ByteOrder::Little }))
 }
 
 fn shape(value: &str) -> Result<[usize; 3], FormatError> {

@@ -15,9 +15,7 @@ pub(super) fn read(text: &str) -> Result<Grid, FormatError> {
     let mut rest = text;
     loop {
         if rest.is_empty() {
-            return Err(invalid!(
-                "it has no \"data follows\" line to end its OpenDX header"
-            ));
+            return Err(invalid!("it has no \"data follows\" line to end its OpenDX header"));
         }
         let line;
         (line, rest) = split_line(rest);
@@ -30,8 +28,7 @@ pub(super) fn read(text: &str) -> Result<Grid, FormatError> {
         } else if line.contains("follows") {
             check_array(&line)?;
             break;
-        } else if let Some(mut numbers) = after("counts").filter(|_| line.contains("gridpositions"))
-        {
+        } else if let Some(mut numbers) = after("counts").filter(|_| line.contains("gridpositions")) {
             counts = Some(numbers.integers("three counts")?);
         } else if let Some(mut numbers) = after("origin") {
             origin = numbers.reals("the origin")?.into();
@@ -42,26 +39,18 @@ pub(super) fn read(text: &str) -> Result<Grid, FormatError> {
     let counts = counts.ok_or_else(|| invalid!("it has no \"gridpositions\" with counts"))?;
     let shape = checked_shape(counts.map(i64::from))?;
     let [x, y, z] = steps[..] else {
-        return Err(invalid!(
-            "expected three \"delta\" lines, found {}",
-            steps.len()
-        ));
+        return Err(invalid!("expected three \"delta\" lines, found {}", steps.len()));
     };
     let mut numbers = Numbers::new(rest);
     let values = numbers.samples_z_fastest(shape, 1)?;
     numbers.expect_end()?;
     let placement = Placement::Frame(DAffine3::from_cols(x, y, z, origin));
-    Ok(Grid {
-        signs,
-        ..Grid::new(shape, values, placement)
-    })
+    Ok(Grid { signs, ..Grid::new(shape, values, placement) })
 }
 
 fn check_array(declaration: &str) -> Result<(), FormatError> {
     let words: Vec<&str> = declaration.split_whitespace().collect();
-    let has_vectors = words
-        .windows(2)
-        .any(|pair| pair[0] == "shape" && pair[1] != "1");
+    let has_vectors = words.windows(2).any(|pair| pair[0] == "shape" && pair[1] != "1");
     if has_vectors || words.contains(&"binary") || words.contains(&"ieee") {
         return Err(FormatError::Unsupported {
             what: "its OpenDX array is binary or holds vectors".into(),

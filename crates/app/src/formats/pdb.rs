@@ -26,8 +26,7 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Sites, FormatError
     for (index, line) in text.lines().enumerate() {
         let record = columns(line, 0..6).to_ascii_uppercase();
         // Serial numbers of six digits run into the name of an ATOM record.
-        if record.trim_end_matches(|letter: char| letter == ' ' || letter.is_ascii_digit())
-            == "ATOM"
+        if record.trim_end_matches(|letter: char| letter == ' ' || letter.is_ascii_digit()) == "ATOM"
             || record == "HETATM"
         {
             if first_model_ended {
@@ -44,8 +43,7 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Sites, FormatError
             sites.atoms.push(site);
         } else if record == "CRYST1" {
             sites.cell = reals(line, CELL);
-            sites.symmetry.name =
-                Some(label(columns(line, SPACE_GROUP))).filter(|name| !name.is_empty());
+            sites.symmetry.name = Some(label(columns(line, SPACE_GROUP))).filter(|name| !name.is_empty());
             if sites.cell.is_none() {
                 report.warn(format!(
                     "The CRYST1 record on line {} holds no cell, so it is ignored.",
@@ -67,11 +65,7 @@ fn columns(line: &str, range: Range<usize>) -> &str {
     if line.is_ascii() {
         return &line[range.start.min(line.len())..range.end.min(line.len())];
     }
-    let offset = |column| {
-        line.char_indices()
-            .nth(column)
-            .map_or(line.len(), |(offset, _)| offset)
-    };
+    let offset = |column| line.char_indices().nth(column).map_or(line.len(), |(offset, _)| offset);
     &line[offset(range.start)..offset(range.end)]
 }
 
@@ -119,13 +113,9 @@ fn element_from_name(name: &str, residue_name: &str) -> String {
     let starts_early = name.starts_with(|letter: char| letter.is_ascii_alphabetic());
     // Long names such as `HG11` start early too, and some programs start every name there.
     let is_organic = name.starts_with(['H', 'C', 'N', 'O', 'S', 'P'])
-        && !["CL", "SE", "CU", "CO", "NI"]
-            .iter()
-            .any(|symbol| name.starts_with(symbol));
+        && !["CL", "SE", "CU", "CO", "NI"].iter().any(|symbol| name.starts_with(symbol));
     let has_two_letters = name.trim() == residue_name || (starts_early && !is_organic);
-    letters()
-        .take(if has_two_letters { 2 } else { 1 })
-        .collect()
+    letters().take(if has_two_letters { 2 } else { 1 }).collect()
 }
 
 /// Counting goes on from 9999 with `A000` to `ZZZZ`, and then `a000` to `zzzz`.
@@ -160,11 +150,7 @@ mod tests {
             ("FE  ", "HEM", "FE"),
             ("SE  ", "MSE", "SE"),
         ] {
-            assert_eq!(
-                element_from_name(name, residue),
-                element,
-                "{name} in {residue}"
-            );
+            assert_eq!(element_from_name(name, residue), element, "{name} in {residue}");
         }
     }
 }

@@ -45,12 +45,7 @@ pub struct RawLayout {
 
 impl RawLayout {
     fn layout(&self) -> Layout {
-        Layout {
-            shape: self.shape,
-            axes: Layout::X_FASTEST,
-            sample: self.sample,
-            order: self.order,
-        }
+        Layout { shape: self.shape, axes: Layout::X_FASTEST, sample: self.sample, order: self.order }
     }
 
     pub(super) fn bytes(&self) -> u64 {
@@ -66,43 +61,26 @@ impl FromStr for RawLayout {
         let [x, y, z, name] = text.split(',').map(str::trim).collect::<Vec<_>>()[..] else {
             return Err("expected NX,NY,NZ,TYPE, such as 64,64,64,float32".into());
         };
-        let count = |word: &str| {
-            word.parse()
-                .map_err(|_| format!("\"{word}\" is not a count"))
-        };
-        let shape =
-            checked_shape([count(x)?, count(y)?, count(z)?]).map_err(|error| error.to_string())?;
+        let count = |word: &str| word.parse().map_err(|_| format!("\"{word}\" is not a count"));
+        let shape = checked_shape([count(x)?, count(y)?, count(z)?]).map_err(|error| error.to_string())?;
         let (name, order) = match name.strip_suffix("be") {
             Some(name) => (name, ByteOrder::Big),
             None => (name.strip_suffix("le").unwrap_or(name), ByteOrder::Little),
         };
-        let known = TYPES
-            .iter()
-            .find(|(long, short, _)| name == *long || name == *short);
+        let known = TYPES.iter().find(|(long, short, _)| name == *long || name == *short);
         let &(_, _, sample) = known.ok_or_else(|| {
             let names = TYPES.map(|(long, ..)| long).join(", ");
             format!("the type must be one of {names}, with \"be\" added for big-endian")
         })?;
-        Ok(Self {
-            shape,
-            sample,
-            order,
-        })
+        Ok(Self { shape, sample, order })
     }
 }
 
 impl fmt::Display for RawLayout {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [x, y, z] = self.shape;
-        let (name, ..) = TYPES
-            .iter()
-            .find(|known| known.2 == self.sample)
-            .ok_or(fmt::Error)?;
-        let suffix = if self.order == ByteOrder::Big {
-            "be"
-        } else {
-            ""
-        };
+        let (name, ..) = TYPES.iter().find(|known| known.2 == self.sample).ok_or(fmt::Error)?;
+        let suffix = if self.order == ByteOrder::Big { "be" } else { "" };
         write!(formatter, "{x},{y},{z},{name}{suffix}")
     }
 }
@@ -132,11 +110,7 @@ pub(super) fn read(mut source: Source, raw: &RawLayout) -> Result<Grid, FormatEr
     }
     let values = raw.layout().read(&mut source)?;
     match source.finish()? {
-        0 => Ok(Grid::new(
-            raw.shape,
-            values,
-            Placement::Frame(DAffine3::IDENTITY),
-        )),
+        0 => Ok(Grid::new(raw.shape, values, Placement::Frame(DAffine3::IDENTITY))),
         left_over => Err(mismatch(expected + left_over)),
     }
 }

@@ -48,13 +48,7 @@ pub(crate) struct Grid {
 
 impl Grid {
     pub fn new(shape: [usize; 3], values: Vec<f32>, placement: Placement) -> Self {
-        Self {
-            shape,
-            values,
-            placement,
-            signs: Signs::Density,
-            atoms: Vec::new(),
-        }
+        Self { shape, values, placement, signs: Signs::Density, atoms: Vec::new() }
     }
 }
 
@@ -87,14 +81,7 @@ pub(crate) struct CellPlacement {
 
 impl CellPlacement {
     pub fn new(cell: [f64; 6], sampling: [i32; 3], start: [i32; 3]) -> Self {
-        Self {
-            cell,
-            sampling,
-            start,
-            origin: None,
-            skew: None,
-            symmetry: StoredSymmetry::default(),
-        }
+        Self { cell, sampling, start, origin: None, skew: None, symmetry: StoredSymmetry::default() }
     }
 }
 

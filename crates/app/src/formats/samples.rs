@@ -66,9 +66,7 @@ impl SampleType {
     fn decode(self, order: ByteOrder, bytes: &[u8], row: &mut [f32]) {
         macro_rules! cast {
             ($type:ty) => {
-                convert(order, bytes, row, |word| {
-                    <$type>::from_le_bytes(word) as f32
-                })
+                convert(order, bytes, row, |word| <$type>::from_le_bytes(word) as f32)
             };
         }
         match self {
@@ -107,13 +105,9 @@ fn convert<const N: usize>(
 pub(super) fn checked_shape(counts: [i64; 3]) -> Result<[usize; 3], FormatError> {
     let [x, y, z] = counts;
     if counts.iter().any(|&count| count < 1) {
-        return Err(invalid!(
-            "its grid is {x} × {y} × {z}, but every count must be positive"
-        ));
+        return Err(invalid!("its grid is {x} × {y} × {z}, but every count must be positive"));
     }
-    let total = counts
-        .iter()
-        .fold(1, |total: u64, &count| total.saturating_mul(count as u64));
+    let total = counts.iter().fold(1, |total: u64, &count| total.saturating_mul(count as u64));
     if total > MAX_SAMPLES {
         return Err(FormatError::TooLarge(format!(
             "its grid of {x} × {y} × {z} is over the limit of {MAX_SAMPLES} samples"
@@ -126,9 +120,7 @@ pub(super) fn checked_shape(counts: [i64; 3]) -> Result<[usize; 3], FormatError>
 pub(crate) fn zeroed<T: Zeroable>(count: usize) -> Result<Vec<T>, FormatError> {
     bytemuck::allocation::try_zeroed_vec(count).map_err(|()| {
         let mebibytes = count.saturating_mul(size_of::<T>()) >> 20;
-        FormatError::TooLarge(format!(
-            "it needs {mebibytes} MiB, more memory than is free"
-        ))
+        FormatError::TooLarge(format!("it needs {mebibytes} MiB, more memory than is free"))
     })
 }
 
@@ -177,18 +169,15 @@ impl Layout {
         let misfit = |error| invalid!("its samples do not fit its grid: {error}");
         let [columns, rows, sections] = self.axes.map(|axis| self.shape[axis]);
         let x_in_file = Axis(self.axes.iter().position(|&axis| axis == 0).unwrap_or(0));
-        let mut in_file_order = ArrayViewMut3::from_shape(self.shape.f(), values)
-            .map_err(misfit)?
-            .permuted_axes(self.axes);
+        let mut in_file_order =
+            ArrayViewMut3::from_shape(self.shape.f(), values).map_err(misfit)?.permuted_axes(self.axes);
         let mut buffer = zeroed(columns * rows * sections.min(SECTIONS_PER_SLAB))?;
         for first in (0..sections).step_by(SECTIONS_PER_SLAB) {
             let count = SECTIONS_PER_SLAB.min(sections - first);
             let buffer = &mut buffer[..columns * rows * count];
             self.read_rows(source, buffer)?;
-            let slab =
-                ArrayView3::from_shape([columns, rows, count].f(), buffer).map_err(misfit)?;
-            let mut target =
-                in_file_order.slice_axis_mut(Axis(2), Slice::from(first..first + count));
+            let slab = ArrayView3::from_shape([columns, rows, count].f(), buffer).map_err(misfit)?;
+            let mut target = in_file_order.slice_axis_mut(Axis(2), Slice::from(first..first + count));
             Zip::from(target.lanes_mut(x_in_file))
                 .and(slab.lanes(x_in_file))
                 .par_for_each(|mut target, lane| target.assign(&lane));

@@ -37,10 +37,7 @@ impl Source {
         let mut file = BufReader::with_capacity(BUFFER_BYTES, File::open(path)?);
         let gzipped = file.fill_buf()?.starts_with(&[0x1f, 0x8b, 0x08]);
         let mut rest: Box<dyn BufRead> = if gzipped {
-            Box::new(BufReader::with_capacity(
-                BUFFER_BYTES,
-                MultiGzDecoder::new(file),
-            ))
+            Box::new(BufReader::with_capacity(BUFFER_BYTES, MultiGzDecoder::new(file)))
         } else {
             Box::new(file)
         };
@@ -150,11 +147,7 @@ impl Source {
 }
 
 fn truncated(expected: u64, found: u64) -> FormatError {
-    FormatError::Truncated {
-        what: "bytes",
-        expected,
-        found,
-    }
+    FormatError::Truncated { what: "bytes", expected, found }
 }
 
 fn explain(error: io::Error, gzipped: bool) -> FormatError {

@@ -16,10 +16,7 @@ pub(super) fn decode(bytes: Vec<u8>) -> String {
         }),
     };
     if !text.is_ascii() {
-        text = text
-            .replace('\u{feff}', "")
-            .replace('\u{a0}', " ")
-            .replace('\u{2212}', "-");
+        text = text.replace('\u{feff}', "").replace('\u{a0}', " ").replace('\u{2212}', "-");
     }
     if !text.contains('\n') {
         text = text.replace('\r', "\n");
@@ -30,12 +27,8 @@ pub(super) fn decode(bytes: Vec<u8>) -> String {
 }
 
 fn utf16(bytes: &[u8], order: ByteOrder) -> String {
-    let units = bytes
-        .chunks_exact(2)
-        .map(|pair| u16::from_le_bytes(order.at(pair, 0)));
-    char::decode_utf16(units)
-        .map(|unit| unit.unwrap_or(char::REPLACEMENT_CHARACTER))
-        .collect()
+    let units = bytes.chunks_exact(2).map(|pair| u16::from_le_bytes(order.at(pair, 0)));
+    char::decode_utf16(units).map(|unit| unit.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
 /// Text from a file, made safe to show: trimmed, short, and free of control characters.
@@ -46,8 +39,7 @@ pub(super) fn label(text: &str) -> String {
 }
 
 pub(super) fn starts_with_ignoring_case(text: &str, prefix: &str) -> bool {
-    text.get(..prefix.len())
-        .is_some_and(|start| start.eq_ignore_ascii_case(prefix))
+    text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
 }
 
 /// Splits off the first line, without its ending.
@@ -61,8 +53,7 @@ pub(super) fn number(word: &str) -> Option<f64> {
     word.parse().ok().or_else(|| {
         let (mantissa, exponent) = word.split_once(['D', 'd']).or_else(|| {
             let (mantissa, exponent) = word.split_at_checked(word.len().checked_sub(4)?)?;
-            (exponent.starts_with(['+', '-']) && mantissa.contains('.'))
-                .then_some((mantissa, exponent))
+            (exponent.starts_with(['+', '-']) && mantissa.contains('.')).then_some((mantissa, exponent))
         })?;
         format!("{mantissa}e{exponent}").parse().ok()
     })
@@ -129,27 +120,17 @@ impl<'a> Numbers<'a> {
         place: impl Fn(usize) -> usize,
     ) -> Result<Vec<f32>, FormatError> {
         let expected = (count as u64).saturating_mul(components as u64);
-        let truncated = |found: usize| FormatError::Truncated {
-            what: "values",
-            expected,
-            found: found as u64,
-        };
+        let truncated =
+            |found: usize| FormatError::Truncated { what: "values", expected, found: found as u64 };
         // A number and its separator take two bytes at least.
         if expected > self.rest.len().div_ceil(2) as u64 {
             return Err(truncated(self.take_while(Result::is_ok).count()));
         }
         let mut values = zeroed(count)?;
         for index in 0..count * components {
-            let value = self
-                .next()
-                .ok_or_else(|| truncated(index))?
-                .map_err(|word| {
-                    invalid!(
-                        "value {} of {expected} is \"{}\", not a number",
-                        index + 1,
-                        label(word)
-                    )
-                })?;
+            let value = self.next().ok_or_else(|| truncated(index))?.map_err(|word| {
+                invalid!("value {} of {expected} is \"{}\", not a number", index + 1, label(word))
+            })?;
             if index % components == 0 {
                 values[place(index / components)] = value as f32;
             }
@@ -161,9 +142,7 @@ impl<'a> Numbers<'a> {
     pub fn expect_end(self) -> Result<(), FormatError> {
         match self.take_while(Result::is_ok).count() {
             0 => Ok(()),
-            extra => Err(invalid!(
-                "it holds {extra} more values than its header declares"
-            )),
+            extra => Err(invalid!("it holds {extra} more values than its header declares")),
         }
     }
 }
@@ -192,16 +171,7 @@ impl<'a> Iterator for Numbers<'a> {
 
 /// Whether a title speaks of a quantity whose two signs both matter.
 pub(super) fn names_signed_field(title: &str) -> bool {
-    const WORDS: [&str; 8] = [
-        "potential",
-        "esp",
-        "mep",
-        "orbital",
-        "mo",
-        "homo",
-        "lumo",
-        "spin",
-    ];
+    const WORDS: [&str; 8] = ["potential", "esp", "mep", "orbital", "mo", "homo", "lumo", "spin"];
     title
         .split(|letter: char| !letter.is_ascii_alphabetic())
         .any(|word| WORDS.iter().any(|known| word.eq_ignore_ascii_case(known)))
@@ -214,10 +184,7 @@ mod tests {
     #[test]
     fn reads_fortran_numbers() {
         let numbers: Vec<_> = Numbers::new(" 1.5D+01-2.0E-01-3.0\r\n4.0-100 x").collect();
-        assert_eq!(
-            numbers,
-            [Ok(15.0), Ok(-0.2), Ok(-3.0), Ok(4e-100), Err("x")]
-        );
+        assert_eq!(numbers, [Ok(15.0), Ok(-0.2), Ok(-3.0), Ok(4e-100), Err("x")]);
     }
 
     #[test]

@@ -17,20 +17,11 @@ struct Header {
 }
 
 pub(super) fn read(mut source: Source) -> Result<Grid, FormatError> {
-    let Header {
-        binary,
-        layout,
-        frame,
-        ..
-    } = header(&decode(source.head().to_vec()))?;
+    let Header { binary, layout, frame, .. } = header(&decode(source.head().to_vec()))?;
     let values = if binary {
         // One character for each byte, so that the header's length counts bytes.
         let ascii = |&byte: &u8| {
-            if byte.is_ascii() {
-                char::from(byte)
-            } else {
-                '?'
-            }
+            if byte.is_ascii() { char::from(byte) } else { '?' }
         };
         let head: String = source.head().iter().map(ascii).collect();
         source.skip(header(&head)?.length as u64)?;
@@ -73,10 +64,7 @@ fn header(text: &str) -> Result<Header, FormatError> {
         match (keyword, &words[..]) {
             ("binary", []) => binary = true,
             ("dataset", [kind]) if *kind != "structured_points" => {
-                return Err(unsupported(format!(
-                    "its VTK data set is {}, not a regular grid",
-                    label(kind)
-                )));
+                return Err(unsupported(format!("its VTK data set is {}, not a regular grid", label(kind))));
             }
             ("dimensions", _) => counts = Some(numbers.integers("three dimensions")?),
             ("origin", _) => origin = numbers.reals("the origin")?.into(),
@@ -92,18 +80,12 @@ fn header(text: &str) -> Result<Header, FormatError> {
                 let array;
                 (array, rest) = split_line(rest.trim_start());
                 let [_, "1", _, name] = array.split_whitespace().collect::<Vec<_>>()[..] else {
-                    return Err(unsupported(format!(
-                        "its first VTK array is \"{}\"",
-                        label(array)
-                    )));
+                    return Err(unsupported(format!("its first VTK array is \"{}\"", label(array))));
                 };
                 break sample_type(&name.to_ascii_lowercase())?;
             }
             ("scalars" | "color_scalars" | "vectors" | "normals" | "tensors" | "cell_data", _) => {
-                return Err(unsupported(format!(
-                    "its VTK data start with \"{}\"",
-                    label(&line)
-                )));
+                return Err(unsupported(format!("its VTK data start with \"{}\"", label(&line))));
             }
             _ => {}
         }
@@ -135,10 +117,7 @@ fn sample_type(name: &str) -> Result<SampleType, FormatError> {
         "float" => SampleType::F32,
         "double" => SampleType::F64,
         _ => {
-            return Err(unsupported(format!(
-                "its VTK scalars have the type \"{}\"",
-                label(name)
-            )));
+            return Err(unsupported(format!("its VTK scalars have the type \"{}\"", label(name))));
         }
     })
 }

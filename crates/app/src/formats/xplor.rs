@@ -18,17 +18,11 @@ pub(super) fn read(text: &str) -> Result<Grid, FormatError> {
             None => return Err(invalid!("it has no \"ZYX\" line to end its X-PLOR header")),
         }
     }
-    let limits: [i32; 9] =
-        Numbers::new(grid_line).integers("the sampling and limits of the grid")?;
+    let limits: [i32; 9] = Numbers::new(grid_line).integers("the sampling and limits of the grid")?;
     let [sampling, first, last] = [0, 1, 2].map(|item| [0, 3, 6].map(|axis| limits[axis + item]));
-    let shape =
-        checked_shape([0, 1, 2].map(|axis| i64::from(last[axis]) - i64::from(first[axis]) + 1))?;
-    let cell = <[f64; 6]>::try_from(fields(cell_line)?).map_err(|_| {
-        invalid!(
-            "expected six cell parameters, found \"{}\"",
-            label(cell_line)
-        )
-    })?;
+    let shape = checked_shape([0, 1, 2].map(|axis| i64::from(last[axis]) - i64::from(first[axis]) + 1))?;
+    let cell = <[f64; 6]>::try_from(fields(cell_line)?)
+        .map_err(|_| invalid!("expected six cell parameters, found \"{}\"", label(cell_line)))?;
 
     let section = shape[0] * shape[1];
     let mut values = Vec::new();
@@ -37,10 +31,7 @@ pub(super) fn read(text: &str) -> Result<Grid, FormatError> {
         if let Some(line) = lines.next()
             && line.trim().parse::<i64>().is_err()
         {
-            return Err(invalid!(
-                "expected the number of section {z}, found \"{}\"",
-                label(line)
-            ));
+            return Err(invalid!("expected the number of section {z}, found \"{}\"", label(line)));
         }
         while values.len() < z * section {
             let line = lines.next().ok_or(FormatError::Truncated {
@@ -51,37 +42,22 @@ pub(super) fn read(text: &str) -> Result<Grid, FormatError> {
             values.extend(fields(line)?.into_iter().map(|value| value as f32));
         }
         if values.len() > z * section {
-            return Err(invalid!(
-                "section {z} does not hold the {section} values that the header declares"
-            ));
+            return Err(invalid!("section {z} does not hold the {section} values that the header declares"));
         }
     }
-    Ok(Grid::new(
-        shape,
-        values,
-        Placement::Cell(CellPlacement::new(cell, sampling, first)),
-    ))
+    Ok(Grid::new(shape, values, Placement::Cell(CellPlacement::new(cell, sampling, first))))
 }
 
 /// The numbers of a line: in fixed columns if they are, since they may touch, and else apart.
 fn fields(line: &str) -> Result<Vec<f64>, FormatError> {
     let line = line.trim_end();
     let in_columns = || {
-        let field = |bytes| {
-            str::from_utf8(bytes)
-                .ok()
-                .and_then(|text| number(text.trim_start()))
-        };
-        line.as_bytes()
-            .chunks(FIELD_WIDTH)
-            .map(field)
-            .collect::<Option<Vec<f64>>>()
+        let field = |bytes| str::from_utf8(bytes).ok().and_then(|text| number(text.trim_start()));
+        line.as_bytes().chunks(FIELD_WIDTH).map(field).collect::<Option<Vec<f64>>>()
     };
-    Numbers::new(line)
-        .collect::<Result<Vec<f64>, _>>()
-        .or_else(|word| {
-            in_columns()
-                .filter(|_| line.len().is_multiple_of(FIELD_WIDTH))
-                .ok_or_else(|| invalid!("expected a number, found \"{}\"", label(word)))
-        })
+    Numbers::new(line).collect::<Result<Vec<f64>, _>>().or_else(|word| {
+        in_columns()
+            .filter(|_| line.len().is_multiple_of(FIELD_WIDTH))
+            .ok_or_else(|| invalid!("expected a number, found \"{}\"", label(word)))
+    })
 }

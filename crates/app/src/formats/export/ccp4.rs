@@ -23,10 +23,7 @@ pub fn write_ccp4(
     cell: Option<[f64; 6]>,
 ) -> Result<(), ExportError> {
     if values.is_empty() {
-        return Err(ExportError::new(
-            path,
-            "the box holds no samples. Choose a larger region.",
-        ));
+        return Err(ExportError::new(path, "the box holds no samples. Choose a larger region."));
     }
     if !frame.is_finite() || !is_standard(frame.matrix3) {
         return Err(ExportError::new(
@@ -63,8 +60,7 @@ fn header(values: ArrayView3<f32>, frame: DAffine3, cell: Option<[f64; 6]>) -> [
     let shape = <[usize; 3]>::from(values.dim()).map(|count| count as i32);
     let [a, b, c] = [0, 1, 2].map(|axis| frame.matrix3.col(axis));
     let spacing = DVec3::new(a.length(), b.length(), c.length());
-    let angles =
-        [(b, c), (a, c), (a, b)].map(|(u, v)| u.normalize().dot(v.normalize()).acos().to_degrees());
+    let angles = [(b, c), (a, c), (a, b)].map(|(u, v)| u.normalize().dot(v.normalize()).acos().to_degrees());
     // An oblique box that filled its cell would be read back as a crystal, and repeated.
     let is_oblique = angles.iter().any(|angle| (angle - 90.0).abs() > 1e-3);
     let sampling = cell
@@ -73,31 +69,16 @@ fn header(values: ArrayView3<f32>, frame: DAffine3, cell: Option<[f64; 6]>) -> [
         .unwrap_or(shape.map(|count| count + i32::from(is_oblique)));
     let lengths = spacing * DVec3::from(sampling.map(f64::from));
     let start = whole(frame.matrix3.inverse() * frame.translation);
-    let origin = if start.is_some() {
-        DVec3::ZERO
-    } else {
-        frame.translation
-    };
+    let origin = if start.is_some() { DVec3::ZERO } else { frame.translation };
 
     let samples = || values.iter().map(|&value| f64::from(value));
-    let (min, max) = samples().fold((f64::MAX, f64::MIN), |(min, max), value| {
-        (min.min(value), max.max(value))
-    });
+    let (min, max) =
+        samples().fold((f64::MAX, f64::MIN), |(min, max), value| (min.min(value), max.max(value)));
     let mean = samples().sum::<f64>() / values.len() as f64;
     let variance = samples().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64;
 
-    let integers = |values: &[i32]| {
-        values
-            .iter()
-            .flat_map(|value| value.to_le_bytes())
-            .collect::<Vec<u8>>()
-    };
-    let reals = |values: &[f64]| {
-        values
-            .iter()
-            .flat_map(|&value| (value as f32).to_le_bytes())
-            .collect()
-    };
+    let integers = |values: &[i32]| values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>();
+    let reals = |values: &[f64]| values.iter().flat_map(|&value| (value as f32).to_le_bytes()).collect();
     let mut header = [0; HEADER_BYTES];
     for (offset, bytes) in [
         (field::COUNTS, integers(&shape)),
@@ -114,10 +95,7 @@ fn header(values: ArrayView3<f32>, frame: DAffine3, cell: Option<[f64; 6]>) -> [
         (field::MACHINE_STAMP, vec![0x44, 0x44]),
         (field::RMS, reals(&[variance.sqrt()])),
         (field::LABEL_COUNT, integers(&[1])),
-        (
-            field::LABELS,
-            format!("{:80}", "Written by rhotree").into_bytes(),
-        ),
+        (field::LABELS, format!("{:80}", "Written by rhotree").into_bytes()),
     ] {
         header[offset..offset + bytes.len()].copy_from_slice(&bytes);
     }

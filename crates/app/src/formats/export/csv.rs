@@ -24,8 +24,7 @@ pub fn write_csv<Row: AsRef<[Field]>>(
 ) -> Result<(), ExportError> {
     write_whole(path, |writer| {
         write_row(writer, header.iter().map(|title| escape(title)))?;
-        rows.into_iter()
-            .try_for_each(|row| write_row(writer, row.as_ref().iter().map(spell)))
+        rows.into_iter().try_for_each(|row| write_row(writer, row.as_ref().iter().map(spell)))
     })
 }
 
@@ -48,8 +47,7 @@ fn spell(field: &Field) -> String {
 }
 
 fn escape(text: &str) -> String {
-    let is_formula =
-        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     let guard = if is_formula { "'" } else { "" };
     if text.contains([',', ';', '"', '\t', '\n', '\r']) {
         format!("\"{guard}{}\"", text.replace('"', "\"\""))

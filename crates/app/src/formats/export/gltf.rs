@@ -17,8 +17,7 @@ pub(super) fn write_text(writer: &mut dyn Write, meshes: &[Mesh]) -> io::Result<
     let (mut document, buffer) = document(meshes);
     if !buffer.is_empty() {
         let data = BASE64_STANDARD.encode(buffer);
-        document["buffers"][0]["uri"] =
-            format!("data:application/octet-stream;base64,{data}").into();
+        document["buffers"][0]["uri"] = format!("data:application/octet-stream;base64,{data}").into();
     }
     Ok(serde_json::to_writer(writer, &document)?)
 }
@@ -32,10 +31,7 @@ pub(super) fn write_binary(writer: &mut dyn Write, meshes: &[Mesh]) -> io::Resul
     let mut chunks = vec![(b"JSON", text), (b"BIN\0", buffer)];
     chunks.retain(|(_, bytes)| !bytes.is_empty());
 
-    let length: usize = chunks
-        .iter()
-        .map(|(_, bytes)| CHUNK_HEADER_BYTES + bytes.len())
-        .sum();
+    let length: usize = chunks.iter().map(|(_, bytes)| CHUNK_HEADER_BYTES + bytes.len()).sum();
     writer.write_all(b"glTF")?;
     writer.write_all(&2u32.to_le_bytes())?;
     writer.write_all(&count_in_32_bits(FILE_HEADER_BYTES + length)?.to_le_bytes())?;
@@ -56,18 +52,11 @@ struct Arrays {
 }
 
 impl Arrays {
-    fn add(
-        &mut self,
-        words: impl Iterator<Item = [u8; 4]>,
-        target: u32,
-        mut accessor: Value,
-    ) -> usize {
+    fn add(&mut self, words: impl Iterator<Item = [u8; 4]>, target: u32, mut accessor: Value) -> usize {
         let (index, offset) = (self.views.len(), self.buffer.len());
         self.buffer.extend(words.flatten());
         let length = self.buffer.len() - offset;
-        self.views.push(
-            json!({"buffer": 0, "byteOffset": offset, "byteLength": length, "target": target}),
-        );
+        self.views.push(json!({"buffer": 0, "byteOffset": offset, "byteLength": length, "target": target}));
         accessor["bufferView"] = index.into();
         self.accessors.push(accessor);
         index
@@ -81,21 +70,12 @@ impl Arrays {
             "min": vectors.clone().fold(Vec3::MAX, Vec3::min).to_array(),
             "max": vectors.clone().fold(Vec3::MIN, Vec3::max).to_array(),
         });
-        self.add(
-            vectors.flat_map(|vector| vector.to_array().map(f32::to_le_bytes)),
-            VERTEX_BUFFER,
-            accessor,
-        )
+        self.add(vectors.flat_map(|vector| vector.to_array().map(f32::to_le_bytes)), VERTEX_BUFFER, accessor)
     }
 
     fn add_indices(&mut self, indices: &[u32]) -> usize {
-        let accessor =
-            json!({"componentType": UNSIGNED_INT, "type": "SCALAR", "count": indices.len()});
-        self.add(
-            indices.iter().map(|index| index.to_le_bytes()),
-            INDEX_BUFFER,
-            accessor,
-        )
+        let accessor = json!({"componentType": UNSIGNED_INT, "type": "SCALAR", "count": indices.len()});
+        self.add(indices.iter().map(|index| index.to_le_bytes()), INDEX_BUFFER, accessor)
     }
 }
 
@@ -103,17 +83,10 @@ fn document(meshes: &[Mesh]) -> (Value, Vec<u8>) {
     let mut arrays = Arrays::default();
     let (mut nodes, mut shapes, mut materials) = (Vec::new(), Vec::new(), Vec::new());
     // The format allows neither empty arrays nor normals of other than unit length.
-    for (index, mesh) in meshes
-        .iter()
-        .filter(|mesh| !mesh.triangles.is_empty())
-        .enumerate()
-    {
+    for (index, mesh) in meshes.iter().filter(|mesh| !mesh.triangles.is_empty()).enumerate() {
         let positions = arrays.add_vectors(mesh.positions.iter().map(|&position| position.into()));
-        let normals = arrays.add_vectors(
-            mesh.normals
-                .iter()
-                .map(|&normal| Vec3::from(normal).normalize_or(Vec3::Z)),
-        );
+        let normals =
+            arrays.add_vectors(mesh.normals.iter().map(|&normal| Vec3::from(normal).normalize_or(Vec3::Z)));
         let indices = arrays.add_indices(mesh.triangles.as_flattened());
         let attributes = json!({"POSITION": positions, "NORMAL": normals});
         let primitive = json!({"attributes": attributes, "indices": indices, "material": index});
@@ -139,9 +112,5 @@ fn document(meshes: &[Mesh]) -> (Value, Vec<u8>) {
 
 fn linear(srgb: u8) -> f64 {
     let value = f64::from(srgb) / 255.0;
-    if value <= 0.04045 {
-        value / 12.92
-    } else {
-        ((value + 0.055) / 1.055).powf(2.4)
-    }
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
 }

@@ -31,34 +31,22 @@ pub fn write_marker_pdb(
     space_group: Option<&str>,
 ) -> Result<(), ExportError> {
     let refuse = |what: String| {
-        ExportError::new(
-            path,
-            format!("a PDB file cannot hold {what}. Write a CSV table instead."),
-        )
+        ExportError::new(path, format!("a PDB file cannot hold {what}. Write a CSV table instead."))
     };
     if markers.len() > CHAINS.len() * RESIDUES_PER_CHAIN {
         return Err(refuse(format!("{} markers", markers.len())));
     }
     let records = markers.iter().enumerate().map(|(index, marker)| {
-        record(index, marker)
-            .ok_or_else(|| refuse(format!("the position or values of marker {}", index + 1)))
+        record(index, marker).ok_or_else(|| refuse(format!("the position or values of marker {}", index + 1)))
     });
     let records = records.collect::<Result<Vec<_>, _>>()?;
     write_whole(path, |writer| {
-        writeln!(
-            writer,
-            "REMARK   1 OCCUPANCY IS PERSISTENCE AND B FACTOR IS HEIGHT"
-        )?;
+        writeln!(writer, "REMARK   1 OCCUPANCY IS PERSISTENCE AND B FACTOR IS HEIGHT")?;
         if let Some([a, b, c, alpha, beta, gamma]) = cell {
             let name = pdb_name(space_group.unwrap_or("P 1"));
-            writeln!(
-                writer,
-                "CRYST1{a:9.3}{b:9.3}{c:9.3}{alpha:7.2}{beta:7.2}{gamma:7.2} {name:<11}"
-            )?;
+            writeln!(writer, "CRYST1{a:9.3}{b:9.3}{c:9.3}{alpha:7.2}{beta:7.2}{gamma:7.2} {name:<11}")?;
         }
-        records
-            .iter()
-            .try_for_each(|record| writeln!(writer, "{record}"))?;
+        records.iter().try_for_each(|record| writeln!(writer, "{record}"))?;
         writeln!(writer, "END")
     })
 }
@@ -90,9 +78,5 @@ fn pdb_name(name: &str) -> String {
         Some(hexagonal) => hexagonal.replacen('R', "H", 1),
         None => name.trim_end_matches(":R").to_owned(),
     };
-    if name.len() > WIDTH {
-        name.replace(' ', "")
-    } else {
-        name
-    }
+    if name.len() > WIDTH { name.replace(' ', "") } else { name }
 }

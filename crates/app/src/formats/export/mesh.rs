@@ -26,26 +26,14 @@ pub struct Mesh {
 impl Mesh {
     fn is_consistent(&self) -> bool {
         self.normals.len() == self.positions.len()
-            && self
-                .positions
-                .as_flattened()
-                .iter()
-                .all(|part| part.is_finite())
-            && self
-                .triangles
-                .as_flattened()
-                .iter()
-                .all(|&index| (index as usize) < self.positions.len())
+            && self.positions.as_flattened().iter().all(|part| part.is_finite())
+            && self.triangles.as_flattened().iter().all(|&index| (index as usize) < self.positions.len())
     }
 }
 
 /// Writes meshes in the format that the extension names: `ply`, `obj`, `stl`, `glb` or `gltf`.
 pub fn write_meshes(path: &Path, meshes: &[Mesh]) -> Result<(), ExportError> {
-    let extension = path
-        .extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_ascii_lowercase();
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     let write = match extension.as_str() {
         "ply" => write_ply,
         "obj" => write_obj,
@@ -58,10 +46,8 @@ pub fn write_meshes(path: &Path, meshes: &[Mesh]) -> Result<(), ExportError> {
         }
     };
     if let Some(mesh) = meshes.iter().find(|mesh| !mesh.is_consistent()) {
-        let cause = format!(
-            "the positions, normals and triangles of \"{}\" do not agree.",
-            label(&mesh.name)
-        );
+        let cause =
+            format!("the positions, normals and triangles of \"{}\" do not agree.", label(&mesh.name));
         return Err(ExportError::new(path, cause));
     }
     write_whole(path, |writer| write(writer, meshes))
@@ -78,20 +64,14 @@ fn write_reals(writer: &mut dyn Write, vector: [f32; 3]) -> io::Result<()> {
 fn write_ply(writer: &mut dyn Write, meshes: &[Mesh]) -> io::Result<()> {
     let vertices = count_in_32_bits(meshes.iter().map(|mesh| mesh.positions.len()).sum())?;
     let faces: usize = meshes.iter().map(|mesh| mesh.triangles.len()).sum();
-    writeln!(
-        writer,
-        "ply\nformat binary_little_endian 1.0\nelement vertex {vertices}"
-    )?;
+    writeln!(writer, "ply\nformat binary_little_endian 1.0\nelement vertex {vertices}")?;
     for name in ["x", "y", "z", "nx", "ny", "nz"] {
         writeln!(writer, "property float {name}")?;
     }
     for name in ["red", "green", "blue"] {
         writeln!(writer, "property uchar {name}")?;
     }
-    writeln!(
-        writer,
-        "element face {faces}\nproperty list uchar uint vertex_indices\nend_header"
-    )?;
+    writeln!(writer, "element face {faces}\nproperty list uchar uint vertex_indices\nend_header")?;
     for mesh in meshes {
         for (&position, &normal) in mesh.positions.iter().zip(&mesh.normals) {
             write_reals(writer, position)?;
@@ -103,11 +83,7 @@ fn write_ply(writer: &mut dyn Write, meshes: &[Mesh]) -> io::Result<()> {
     for mesh in meshes {
         for triangle in &mesh.triangles {
             writer.write_all(&[3])?;
-            writer.write_all(
-                triangle
-                    .map(|index| (first + index).to_le_bytes())
-                    .as_flattened(),
-            )?;
+            writer.write_all(triangle.map(|index| (first + index).to_le_bytes()).as_flattened())?;
         }
         first += mesh.positions.len() as u32;
     }
@@ -117,11 +93,7 @@ fn write_ply(writer: &mut dyn Write, meshes: &[Mesh]) -> io::Result<()> {
 fn write_obj(writer: &mut dyn Write, meshes: &[Mesh]) -> io::Result<()> {
     let mut first = 1;
     for mesh in meshes {
-        writeln!(
-            writer,
-            "o {}",
-            label(&mesh.name).replace([' ', '\\', '#'], "_")
-        )?;
+        writeln!(writer, "o {}", label(&mesh.name).replace([' ', '\\', '#'], "_"))?;
         for [x, y, z] in &mesh.positions {
             writeln!(writer, "v {x} {y} {z}")?;
         }

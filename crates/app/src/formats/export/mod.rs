@@ -25,10 +25,7 @@ pub struct ExportError {
 
 impl ExportError {
     fn new(path: &Path, cause: impl Into<String>) -> Self {
-        Self {
-            path: path.to_owned(),
-            cause: cause.into(),
-        }
+        Self { path: path.to_owned(), cause: cause.into() }
     }
 }
 
@@ -42,31 +39,17 @@ pub fn write_whole(
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let existing = target.metadata().ok();
     // Renaming would put a file in the place of a device or a pipe.
-    if existing
-        .as_ref()
-        .is_some_and(|metadata| !metadata.is_file())
-    {
-        return Err(ExportError::new(
-            path,
-            "it is not an ordinary file. Choose another name.",
-        ));
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return Err(ExportError::new(path, "it is not an ordinary file. Choose another name."));
     }
-    let folder = target
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     if !folder.is_dir() {
-        return Err(ExportError::new(
-            path,
-            "its folder does not exist. Create it, or choose another.",
-        ));
+        return Err(ExportError::new(path, "its folder does not exist. Create it, or choose another."));
     }
     let attempt = || {
         let mut temporary = temporary_file_in(folder)?;
         if let Some(metadata) = existing {
-            temporary
-                .as_file()
-                .set_permissions(metadata.permissions())?;
+            temporary.as_file().set_permissions(metadata.permissions())?;
         }
         let mut writer = BufWriter::new(temporary.as_file_mut());
         write(&mut writer)?;

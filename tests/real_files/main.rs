@@ -1,0 +1,16 @@
+//! Files in and files out, through the public interface.
+//!
+//! `expected` reads public files kept beside the checkout. The other modules make their own.
+
+#![allow(clippy::unwrap_used, reason = "helpers of tests may panic too")]
+
+mod archive;
+mod ccp4;
+mod damage;
+mod expected;
+mod exports;
+mod grids;
+mod models;
+mod reflections;
+mod support;
+mod writers;
