@@ -5,13 +5,13 @@
 
 use num_complex::Complex32;
 use rayon::prelude::*;
-use realfft::RealFftPlanner;
+use realfft::{ComplexToReal, FftError, RealFftPlanner};
 use rustfft::FftPlanner;
 
 use crate::formats::{FormatError, zeroed};
 
-/// Planes that are gathered together, so that whole cache lines are read.
-const PLANES_PER_TASK: usize = 8;
+/// Planes or rows that are gathered together, so that whole cache lines are read.
+const BATCH: usize = 8;
 
 /// The coefficients with h ≥ 0, as one full run along l for each h and k within reach.
 pub(super) struct Spectrum {
@@ -55,26 +55,14 @@ impl Spectrum {
         self.values.par_chunks_mut(runs_per_h * nz).for_each(|runs| along_z.process(runs));
 
         let mut density = zeroed(nx * ny * nz)?;
-        let tasks = density.par_chunks_mut(PLANES_PER_TASK * nx * ny).enumerate();
+        let tasks = density.par_chunks_mut(BATCH * nx * ny).enumerate();
         let finished = tasks.try_for_each_init(Vec::new, |planes, (task, output)| {
-            self.gather(task * PLANES_PER_TASK, output.len() / (nx * ny), planes);
-            let (mut half_row, mut scratch) = (along_x.make_input_vec(), along_x.make_scratch_vec());
-            for (plane, output) in
-                planes.chunks_exact_mut(self.h_count * ny).zip(output.chunks_exact_mut(nx * ny))
-            {
+            self.gather(task * BATCH, output.len() / (nx * ny), planes);
+            let planes = planes.chunks_exact_mut(self.h_count * ny);
+            planes.zip(output.chunks_exact_mut(nx * ny)).try_for_each(|(plane, output)| {
                 along_y.process(plane);
-                for (y, row) in output.chunks_exact_mut(nx).enumerate() {
-                    let (within_reach, beyond) = half_row.split_at_mut(self.h_count);
-                    for (value, run) in within_reach.iter_mut().zip(plane.chunks_exact(ny)) {
-                        *value = run[y];
-                    }
-                    beyond.fill(Complex32::ZERO);
-                    // It is zero but for rounding, and the real transform insists.
-                    half_row[0].im = 0.0;
-                    along_x.process_with_scratch(&mut half_row, row, &mut scratch)?;
-                }
-            }
-            Ok::<(), realfft::FftError>(())
+                finish_rows(&*along_x, plane, output)
+            })
         });
         finished.map_err(|error| FormatError::Invalid(format!("its Fourier transform failed: {error}")))?;
         Ok(density)
@@ -96,6 +84,32 @@ impl Spectrum {
             }
         }
     }
+}
+
+/// Transforms along x a plane that holds one run along y for each h.
+fn finish_rows(
+    along_x: &dyn ComplexToReal<f32>,
+    plane: &[Complex32],
+    output: &mut [f32],
+) -> Result<(), FftError> {
+    let (nx, half_length) = (along_x.len(), along_x.complex_len());
+    let ny = output.len() / nx;
+    let mut half_rows = vec![Complex32::ZERO; BATCH * half_length];
+    let mut scratch = along_x.make_scratch_vec();
+    for (batch, rows) in output.chunks_mut(BATCH * nx).enumerate() {
+        half_rows.fill(Complex32::ZERO);
+        for (h, run) in plane.chunks_exact(ny).enumerate() {
+            for (row, &value) in run[batch * BATCH..].iter().take(BATCH).enumerate() {
+                half_rows[row * half_length + h] = value;
+            }
+        }
+        for (half_row, row) in half_rows.chunks_exact_mut(half_length).zip(rows.chunks_exact_mut(nx)) {
+            // It is zero but for rounding, and the real transform insists.
+            half_row[0].im = 0.0;
+            along_x.process_with_scratch(half_row, row, &mut scratch)?;
+        }
+    }
+    Ok(())
 }
 
 fn wrap(index: i32, count: usize) -> usize {
