@@ -99,6 +99,8 @@ fn every_format_survives_truncation_and_corruption() {
                     refused += 1;
                 }
             }
+            // Some file systems flush a file that is overwritten, which is slow.
+            fs::remove_file(&path).unwrap();
         }
         assert!(refused > TRIALS_PER_FILE / 10, "only {refused} damaged .{extension} files were refused");
     }

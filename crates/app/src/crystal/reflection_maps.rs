@@ -12,6 +12,8 @@ use super::{Cell, ColumnChoices, Columns, Map, MapKind, OpenOptions, SpaceGroup,
 use crate::formats::{Column, ColumnKind, FormatError, Reflections, Report};
 
 const DEFAULT_SAMPLING: f64 = 3.0;
+/// A file of many data sets would otherwise fill the memory with maps.
+const MOST_MAPS: usize = 12;
 
 /// One map to make.
 struct Request<'a> {
@@ -112,7 +114,14 @@ fn choose(columns: &[Column], options: &OpenOptions, report: &mut Report) -> Res
     if let Some(asked) = &options.columns {
         return Ok(vec![asked.clone()]);
     }
-    let usual: Vec<Columns> = usual_pairs(columns).into_iter().map(|pair| pair.columns).collect();
+    let mut usual: Vec<Columns> = usual_pairs(columns).into_iter().map(|pair| pair.columns).collect();
+    if usual.len() > MOST_MAPS {
+        report.warn(format!(
+            "Only the first {MOST_MAPS} of {} maps are opened; choose columns for the others.",
+            usual.len()
+        ));
+        usual.truncate(MOST_MAPS);
+    }
     if !usual.is_empty() {
         let pairs: Vec<String> = usual.iter().map(Columns::to_string).collect();
         report.note(format!("The usual map coefficients are opened: {}.", pairs.join("; ")));
