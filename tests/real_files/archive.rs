@@ -8,11 +8,11 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
-use rhotree::archive::{Archives, FetchError, Fetched};
+use crate::archive::{Archives, FetchError, Fetched};
 use tempfile::TempDir;
 
-use crate::support::{assert_mentions, gzip};
-use crate::writers::{Ccp4, MMCIF, SF_MMCIF};
+use super::support::{assert_mentions, gzip};
+use super::writers::{Ccp4, MMCIF, SF_MMCIF};
 
 enum Reply {
     Whole(Vec<u8>),

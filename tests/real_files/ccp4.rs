@@ -1,11 +1,11 @@
 //! The rules for CCP4 and MRC maps.
 
+use crate::crystal::{MapKind, OpenOptions};
 use glam::DVec3;
 use ndarray::{Array3, s};
-use rhotree::crystal::{MapKind, OpenOptions};
 
-use crate::support::*;
-use crate::writers::{Ccp4, pattern, records};
+use super::support::*;
+use super::writers::{Ccp4, pattern, records};
 
 fn patched(map: &Ccp4, offset: usize, patch: &[u8]) -> Vec<u8> {
     let mut bytes = map.bytes();

@@ -2,13 +2,13 @@
 
 use std::fs;
 
+use crate::crystal::{AtomIndex, OpenOptions, Opened, open};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-use rhotree::crystal::{AtomIndex, OpenOptions, Opened, open};
 
-use crate::support::{gzip, seeded};
-use crate::writers::*;
+use super::support::{gzip, seeded};
+use super::writers::*;
 
 const TRIALS_PER_FILE: usize = 1000;
 

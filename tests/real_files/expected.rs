@@ -3,14 +3,14 @@
 use std::fs;
 use std::path::Path;
 
-use glam::DVec3;
-use rhotree::crystal::{
+use crate::crystal::{
     AtomIndex, Cell, Columns, Map, MapKind, OpenError, OpenOptions, Opened, SpaceGroup, Statistics, open,
 };
+use glam::DVec3;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::support::{assert_near, position, value_at};
+use super::support::{assert_near, position, value_at};
 
 const DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/data");
 

@@ -2,13 +2,13 @@
 
 use std::{fs, io};
 
+use crate::crystal::Cell;
+use crate::formats::export::*;
 use glam::{DAffine3, DMat3, DVec3};
-use rhotree::crystal::Cell;
-use rhotree::formats::export::*;
 use serde_json::Value;
 
-use crate::support::*;
-use crate::writers::pattern;
+use super::support::*;
+use super::writers::pattern;
 
 fn written(
     name: &str,

@@ -1,10 +1,10 @@
 //! The other grid formats, and what all formats share.
 
+use crate::crystal::{MapKind, OpenOptions, open};
 use ndarray::s;
-use rhotree::crystal::{MapKind, OpenOptions, open};
 
-use crate::support::*;
-use crate::writers::{Ccp4, npy, pattern, placed_grids, situs};
+use super::support::*;
+use super::writers::{Ccp4, npy, pattern, placed_grids, situs};
 
 #[test]
 fn every_format_gives_the_same_map_in_every_dress() {

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::f64::consts::{PI, TAU};
 
+use crate::crystal::{Cell, Map, OpenOptions, SpaceGroup};
 use glam::{DAffine3, DVec3, IVec3};
-use rhotree::crystal::{Cell, Map, OpenOptions, SpaceGroup};
 
-use crate::support::*;
-use crate::writers::{FCF, Mtz, SF_MMCIF};
+use super::support::*;
+use super::writers::{FCF, Mtz, SF_MMCIF};
 
 #[track_caller]
 fn assert_wave(map: &Map, height: f64) {

@@ -3,12 +3,12 @@
 use std::fs;
 use std::io::Write;
 
+use crate::crystal::{Map, OpenError, OpenOptions, Opened, open};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use glam::DVec3;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rhotree::crystal::{Map, OpenError, OpenOptions, Opened, open};
 
 pub fn try_open(name: &str, bytes: &[u8], options: &OpenOptions) -> Result<Opened, OpenError> {
     let folder = tempfile::tempdir().unwrap();

@@ -1,2 +1,5 @@
-//! x
-fn main() {}
+//! The `rhotree` program.
+
+fn main() -> std::process::ExitCode {
+    rhotree::main()
+}

@@ -40,8 +40,6 @@ pub struct Fetched {
 
 /// Why an entry could not be fetched. Each displays as one message with its cause and remedy.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-#[expect(missing_docs, reason = "the messages show what the fields are")]
 pub enum FetchError {
     /// The caller cancelled.
     #[error("the download was cancelled.")]

@@ -15,30 +15,6 @@ impl Lattice {
         Self { basis, inverse: basis.inverse() }
     }
 
-    /// The shortest vector that differs from `offset` by a lattice translation.
-    pub fn shortest(&self, offset: DVec3) -> DVec3 {
-        let mut best = offset - self.basis * (self.inverse * offset).round();
-        if 4.0 * best.length_squared() <= self.basis.x_axis.length_squared() {
-            return best;
-        }
-        // In a reduced basis these steps include every face of the Voronoi cell.
-        let DMat3 { x_axis: a, y_axis: b, z_axis: c } = self.basis;
-        let steps =
-            [a, b, c, a + b, a - b, a + c, a - c, b + c, b - c, a + b + c, a + b - c, a - b + c, a - b - c];
-        loop {
-            let before = best;
-            for step in steps {
-                let along = best.dot(step);
-                if along.abs() > (0.5 + 1e-12) * step.length_squared() {
-                    best -= step * (along / step.length_squared()).round();
-                }
-            }
-            if best == before || !best.is_finite() {
-                return best;
-            }
-        }
-    }
-
     /// The distances between opposite faces of the reduced cell.
     pub fn thickness(&self) -> DVec3 {
         DVec3::from([0, 1, 2].map(|axis| self.inverse.row(axis).length().recip()))

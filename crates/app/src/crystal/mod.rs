@@ -1,15 +1,6 @@
 //! Cells, symmetry, Fourier synthesis and models: what the records of [`crate::formats`] mean.
 //!
 //! [`open`] is the way in. Positions are Cartesian Å with a along x and b in the xy plane.
-//!
-//! ```no_run
-//! use rhotree::crystal::{OpenOptions, open};
-//!
-//! for map in open("refined.mtz".as_ref(), &OpenOptions::default())?.maps {
-//!     println!("{}: σ = {:.3} {}", map.name, map.statistics.sigma, map.units);
-//! }
-//! # Ok::<(), rhotree::crystal::OpenError>(())
-//! ```
 
 mod atom_index;
 mod bonds;
@@ -38,7 +29,9 @@ pub use columns::{ColumnChoices, Columns};
 pub use element::Element;
 pub use map::{Map, MapKind, Stored};
 pub use model::{Atom, Model};
-pub use open::{OpenError, OpenOptions, Opened, open};
+#[cfg(test)]
+pub use open::OpenError;
+pub use open::{OpenOptions, Opened, open};
 pub use operator::Operator;
 pub use space_group::SpaceGroup;
 pub use statistics::Statistics;

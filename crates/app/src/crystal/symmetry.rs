@@ -1,4 +1,4 @@
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DMat3};
 
 use super::lattice::Lattice;
 use super::{Cell, SpaceGroup};
@@ -33,15 +33,5 @@ impl Symmetry {
     /// The cell's edges, as columns.
     pub fn lattice(&self) -> DMat3 {
         self.edges
-    }
-
-    /// Of all the copies of `point` in the crystal, the one nearest to `target`.
-    pub fn nearest_copy(&self, point: DVec3, target: DVec3) -> DVec3 {
-        let offsets = self
-            .operators
-            .iter()
-            .map(|operator| self.reduced.shortest(operator.transform_point3(point) - target));
-        let shortest = offsets.min_by(|left, right| left.length_squared().total_cmp(&right.length_squared()));
-        shortest.map_or(point, |offset| target + offset)
     }
 }

@@ -37,6 +37,7 @@ pub(crate) use records::{
     StoredSymmetry,
 };
 pub(crate) use samples::zeroed;
+pub(crate) use text::unicode;
 
 use detect::Format;
 use source::Source;

@@ -3,9 +3,8 @@
 use super::error::{FormatError, invalid};
 use super::samples::{ByteOrder, zeroed};
 
-/// Decodes UTF-8, UTF-16 or Latin-1, drops a byte-order mark, and makes every line end with `\n`
-/// or `\r\n`.
-pub(super) fn decode(bytes: Vec<u8>) -> String {
+/// Decodes UTF-8, UTF-16 or Latin-1, and drops a byte-order mark.
+pub(crate) fn unicode(bytes: Vec<u8>) -> String {
     let mut text = match bytes[..] {
         [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => utf16(&bytes, ByteOrder::Little),
         [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => utf16(&bytes, ByteOrder::Big),
@@ -15,6 +14,15 @@ pub(super) fn decode(bytes: Vec<u8>) -> String {
             bytes.iter().copied().map(char::from).collect()
         }),
     };
+    if text.starts_with('\u{feff}') {
+        text.remove(0);
+    }
+    text
+}
+
+/// [`unicode`], with what editors add undone, and every line ending with `\n` or `\r\n`.
+pub(super) fn decode(bytes: Vec<u8>) -> String {
+    let mut text = unicode(bytes);
     if !text.is_ascii() {
         text = text.replace('\u{feff}', "").replace('\u{a0}', " ").replace('\u{2212}', "-");
     }

@@ -1,4 +1,4 @@
-//! Files in and files out, through the public interface.
+//! Files in and files out.
 //!
 //! `expected` reads public files kept beside the checkout. The other modules make their own.
 
@@ -13,4 +13,4 @@ mod grids;
 mod models;
 mod reflections;
 mod support;
-mod writers;
+pub mod writers;

@@ -1,0 +1,143 @@
+//! The options that all subcommands share, and the values that several take.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::{Args, Parser, Subcommand};
+use glam::DVec3;
+
+use super::{contour, info, peaks, render, tree};
+use crate::crystal::{Columns, OpenOptions, RawLayout};
+use crate::scene::opening::{FloorChoice, Start};
+
+const AFTER_HELP: &str = "\
+A FILE is a map, a reflection file, a model, a saved scene, an archive code such as 1cbs or emd-1080, or
+the word demo for the built-in sample. A LEVEL is in map units (0.45) or in σ (1.5s). Positions are in Å.";
+
+/// A viewer for electron density maps, built on their contour trees.
+#[derive(Parser)]
+#[command(name = "rhotree", version, after_help = AFTER_HELP, subcommand_precedence_over_arg = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// Opens these in the window. With none, it opens the built-in sample
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Subcommand)]
+#[command(after_help = AFTER_HELP)]
+pub enum Command {
+    /// Describes files, and says how each was read
+    Info(info::Options),
+    /// Builds the contour tree of a map
+    Tree(tree::Options),
+    /// Lists peaks, pits or unmodelled blobs
+    Peaks(peaks::Options),
+    /// Measures contours, and writes them as a mesh
+    Contour(contour::Options),
+    /// Draws a picture with no window
+    Render(render::Options),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Common {
+    /// Which of the maps opened to use, from 1 [default: 1]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub map: Option<u32>,
+    /// Makes the map from these columns of a reflection file
+    #[arg(long, global = true, value_name = "F,PHI[,WEIGHT]")]
+    columns: Option<Columns>,
+    /// The grid of a map made from reflections
+    #[arg(long, global = true, value_name = "NX,NY,NZ", value_parser = three::<usize>)]
+    grid: Option<[usize; 3]>,
+    /// Samples for each step of the resolution [default: 3]
+    #[arg(long, global = true, value_name = "RATE", conflicts_with = "grid", value_parser = finite)]
+    sampling: Option<f64>,
+    /// Blurs reflections by this B factor in Å², or sharpens them if it is negative
+    #[arg(long, global = true, value_name = "B", allow_hyphen_values = true, value_parser = finite)]
+    blur: Option<f64>,
+    /// The layout of a file with no header, such as 41,41,41,uint8
+    #[arg(long, global = true, value_name = "NX,NY,NZ,TYPE")]
+    raw: Option<RawLayout>,
+    /// Treats the map as a crystal
+    #[arg(long, global = true, conflicts_with = "as_box")]
+    periodic: bool,
+    /// Treats the map as a box
+    #[arg(long = "box", global = true)]
+    as_box: bool,
+    /// Treats the map as a difference map
+    #[arg(long, global = true, conflicts_with = "no_difference")]
+    difference: bool,
+    /// Treats the map as an ordinary one
+    #[arg(long, global = true)]
+    no_difference: bool,
+    /// The tree ignores detail under this [default: auto in the window, none in subcommands]
+    #[arg(long, global = true, value_name = "LEVEL|auto|none", allow_hyphen_values = true)]
+    pub floor: Option<FloorChoice>,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Prints one JSON document
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Reports how long each stage took
+    #[arg(long, global = true)]
+    pub timings: bool,
+}
+
+impl Common {
+    pub fn open_options(&self) -> OpenOptions {
+        let either = |yes: bool, no: bool| (yes || no).then_some(yes);
+        OpenOptions {
+            columns: self.columns.clone(),
+            grid: self.grid,
+            sampling: self.sampling,
+            blur: self.blur.unwrap_or(0.0),
+            periodic: either(self.periodic, self.as_box),
+            difference: either(self.difference, self.no_difference),
+            raw: self.raw,
+        }
+    }
+
+    pub fn start(&self) -> Start {
+        Start { active: self.map.map(|number| number as usize - 1), floor: self.floor }
+    }
+}
+
+pub fn three<T: FromStr>(text: &str) -> Result<[T; 3], String> {
+    let numbers: Result<Vec<T>, _> = text.split(',').map(|part| part.trim().parse()).collect();
+    numbers
+        .ok()
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or("expected three numbers with commas between them".to_owned())
+}
+
+pub fn position(text: &str) -> Result<DVec3, String> {
+    let position = DVec3::from_array(three(text)?);
+    (position.abs().cmple(DVec3::splat(1e6)).all())
+        .then_some(position)
+        .ok_or("each must be between -1e6 and 1e6".to_owned())
+}
+
+pub fn finite(text: &str) -> Result<f64, String> {
+    text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or("expected a number".to_owned())
+}
+
+pub fn length(text: &str) -> Result<f64, String> {
+    finite(text)
+        .ok()
+        .filter(|&length| length > 0.0 && length <= 1e6)
+        .ok_or("expected a length above 0, in Å".to_owned())
+}
+
+pub fn fraction(text: &str) -> Result<f32, String> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|fraction| (0.0..=1.0).contains(fraction))
+        .ok_or("expected a number from 0 to 1".to_owned())
+}

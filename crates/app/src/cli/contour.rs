@@ -1,0 +1,260 @@
+//! `rhotree contour`
+
+use std::path::PathBuf;
+
+use anyhow::{bail, ensure};
+use glam::DVec3;
+use rayon::prelude::*;
+use rhotree_topology::{Extent, Primitives, Side, Sphere, Surface, trace};
+use serde::Serialize;
+
+use super::arguments::{Common, fraction, length, position};
+use super::inputs::{Inputs, dust};
+use super::output::{Report, table};
+use crate::formats::export::write_meshes;
+use crate::scene::analysis::Analysis;
+use crate::scene::level::{Level, counted, figure};
+use crate::scene::local::{LocalChoice, LocalContour};
+use crate::scene::map_data::MapData;
+use crate::scene::palette;
+use crate::scene::settings::Dust;
+use crate::scene::spots::Anchor;
+use crate::scene::surfaces::{self, Welded};
+
+const ROWS_IN_TABLE: usize = 20;
+/// A sphere in a crystal may hold this many grid points.
+const MOST_POINTS_IN_SPHERE: f64 = 3e8;
+
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("which").args(["level", "local"]).required(true))]
+pub struct Options {
+    /// A map or a reflection file
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    choice: Choice,
+    /// Writes the contours as .ply, .obj, .stl, .gltf or .glb
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+}
+
+/// Which contours are meant.
+#[derive(clap::Args)]
+pub struct Choice {
+    /// The level, in map units (0.45) or in σ (1.5s)
+    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true, conflicts_with = "local")]
+    pub level: Option<Level>,
+    /// Gives each peak its own level, from 0 at its summit towards 1 at its saddle
+    #[arg(long, value_name = "FRACTION", value_parser = fraction)]
+    pub local: Option<f32>,
+    /// Leaves out the contours of peaks and pits that are less persistent
+    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true)]
+    pub min_persistence: Option<Level>,
+    /// Gives lower peaks no local contour
+    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true, requires = "local")]
+    pub min_height: Option<Level>,
+    /// Keeps only the contour nearest to this point
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = position)]
+    pub near: Option<DVec3>,
+    /// Keeps only what is in a sphere round this point
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = position)]
+    pub centre: Option<DVec3>,
+    /// The radius of that sphere [default: 12]
+    #[arg(long, value_name = "Å", value_parser = length)]
+    pub radius: Option<f64>,
+}
+
+impl Choice {
+    fn sphere(&self) -> Option<Sphere> {
+        self.centre.map(|centre| Sphere { centre, radius: self.radius.unwrap_or(12.0) })
+    }
+
+    fn locals(&self, analysis: &Analysis, fraction: f32, within: Option<Sphere>) -> Vec<LocalContour> {
+        let map = &analysis.map;
+        let of_side = |&side: &Side| {
+            let min_height = self.min_height.map(|level| map.mirrored(side, level.value(&map.statistics)));
+            let dust = dust(self.min_persistence, map);
+            LocalChoice { side, dust, fraction, min_height, within, branch: None, most: usize::MAX }
+                .contours(analysis)
+                .0
+        };
+        map.sides().iter().flat_map(of_side).collect()
+    }
+
+    /// The contour nearest to a point. Of local contours, that of the nearest summit.
+    pub fn nearest(&self, analysis: &Analysis, point: DVec3, level: f32) -> Option<(Side, Anchor)> {
+        let map = &analysis.map;
+        if let Some(fraction) = self.local {
+            let distance = |local: &LocalContour| map.copy_near(local.summit, point).distance(point);
+            let local = self
+                .locals(analysis, fraction, None)
+                .into_iter()
+                .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+            return Some((
+                local.side,
+                Anchor::round(analysis, local.contour, map.copy_near(local.summit, point))?,
+            ));
+        }
+        let (bounds, dust) = (map.bounds(), dust(self.min_persistence, map));
+        let reach = bounds.radius
+            + 2.0 * map.step()
+            + if map.grid.is_periodic() { 0.0 } else { bounds.centre.distance(point) };
+        let is_kept =
+            |crossing| analysis.tree.label(crossing).is_some_and(|label| analysis.keeps(label.leaders, dust));
+        Some((map.side_of(level), Anchor::nearest(map, point, level, reach, is_kept)?))
+    }
+
+    fn contours(&self, analysis: &Analysis, dust: Dust) -> Vec<(Side, Welded)> {
+        let (map, within) = (&analysis.map, self.sphere());
+        let level = self.level.map_or(0.0, |level| level.value(&map.statistics));
+        let whole = |(side, anchor)| Some((side, surfaces::through(analysis, anchor, within)?));
+        match (self.near, self.local) {
+            (Some(point), _) => self.nearest(analysis, point, level).and_then(whole).into_iter().collect(),
+            (None, Some(fraction)) => self
+                .locals(analysis, fraction, within)
+                .par_iter()
+                .filter_map(|local| whole((local.side, local.anchor)))
+                .collect(),
+            (None, None) => {
+                let welded =
+                    surfaces::at_level(analysis, level, within, |label| analysis.keeps(label.leaders, dust));
+                welded.into_iter().map(|welded| (map.side_of(level), welded)).collect()
+            }
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Row {
+    arc: u32,
+    level: f32,
+    triangles: usize,
+    area: f64,
+    volume: Option<f64>,
+    closed: bool,
+    genus: Option<usize>,
+    extent: &'static str,
+}
+
+impl Row {
+    fn new(analysis: &Analysis, welded: &Welded, may_repeat: bool) -> Self {
+        let (surface, contour) = (&welded.surface, welded.contour);
+        let closed = surface.is_closed();
+        // A sphere may hold several copies, and these two describe one.
+        let one = (closed && may_repeat)
+            .then(|| trace(&analysis.map.grid, &analysis.tree, contour, Primitives::WELDABLE));
+        let one = one.flatten().map(|mesh| Surface::of(&mesh));
+        let one = one.as_ref().unwrap_or(surface);
+        let extent = match analysis.tree.extent(contour) {
+            Extent::Finite => "finite",
+            Extent::Chain => "chain",
+            Extent::Sheet => "sheet",
+            Extent::Network => "network",
+        };
+        let (triangles, area) = (surface.triangles().len(), surface.area());
+        Self {
+            arc: contour.arc.0,
+            level: contour.level,
+            triangles,
+            area,
+            volume: one.volume(),
+            closed,
+            genus: one.genus(),
+            extent,
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Document<'a> {
+    triangles: usize,
+    strip_indices: usize,
+    contours: &'a [Row],
+}
+
+pub fn run(options: &Options, common: &Common) -> anyhow::Result<()> {
+    let (choice, mut report) = (&options.choice, Report::new(common));
+    if choice.radius.is_some() && choice.centre.is_none() {
+        clap::Error::raw(clap::error::ErrorKind::MissingRequiredArgument, "--radius needs --centre X,Y,Z\n")
+            .exit();
+    }
+    let inputs = Inputs::read(&options.files, common, &mut report)?;
+    inputs.check_output(options.output.as_deref())?;
+    let analysis = inputs.analysis(common, &mut report)?;
+    let (map, names) = (&analysis.map, inputs.names());
+    let sphere_in_crystal = choice.sphere().filter(|_| map.grid.is_periodic());
+    let points =
+        sphere_in_crystal.map_or(0.0, |sphere| 4.2 * sphere.radius.powi(3) / map.grid.voxel_volume());
+    ensure!(
+        points <= MOST_POINTS_IN_SPHERE,
+        "{names}: that sphere holds {points:.1e} grid points, and the limit is {MOST_POINTS_IN_SPHERE:e}. Use a smaller radius."
+    );
+    if let Some((level, floor)) = choice.level.zip(analysis.tree.floor())
+        && level.value(&map.statistics) <= floor
+    {
+        bail!("{names}: the level is not above the floor of {}. Lower --floor.", map.describe(floor));
+    }
+
+    let contours =
+        report.stage("contours", |_| choice.contours(&analysis, dust(choice.min_persistence, map)));
+    let measure = |(_, welded): &(Side, Welded)| Row::new(&analysis, welded, sphere_in_crystal.is_some());
+    let rows: Vec<Row> = report.stage("measures", |_| contours.par_iter().map(measure).collect());
+    if let Some(path) = &options.output {
+        ensure!(
+            !map.grid.is_flat(),
+            "cannot write {}: the contours of a 2-D map are lines, not triangles. Use render for a picture.",
+            path.display()
+        );
+        let mesh = |(number, (side, welded)): (usize, &(Side, Welded))| {
+            welded.to_mesh(
+                format!("arc {}", welded.contour.arc.0),
+                palette::distinct(number),
+                *side == Side::Low,
+            )
+        };
+        report.stage("write", |_| {
+            write_meshes(path, &contours.iter().enumerate().map(mesh).collect::<Vec<_>>())
+        })?;
+    }
+    let triangles = rows.iter().map(|row| row.triangles).sum();
+    let strip_indices = contours.iter().map(|(_, welded)| welded.surface.strip_indices()).sum();
+    report.finish(Document { triangles, strip_indices, contours: &rows }, || as_text(map, &rows, triangles))
+}
+
+fn as_text(map: &MapData, rows: &[Row], triangles: usize) -> String {
+    let mut largest: Vec<&Row> = rows.iter().collect();
+    largest.sort_by_key(|row| std::cmp::Reverse(row.triangles));
+    let cells = |row: &&Row| {
+        let shape = match (row.closed, row.extent) {
+            (true, _) => "closed".to_owned(),
+            (_, "finite") => "open".to_owned(),
+            (_, extent) => format!("endless {extent}"),
+        };
+        let or_dash = |cell: Option<String>| cell.unwrap_or("-".to_owned());
+        let (volume, genus) =
+            (or_dash(row.volume.map(figure)), or_dash(row.genus.map(|genus| genus.to_string())));
+        vec![
+            row.arc.to_string(),
+            format!("{:.2}", map.in_sigmas(row.level)),
+            row.triangles.to_string(),
+            figure(row.area),
+            volume,
+            genus,
+            shape,
+        ]
+    };
+    let shown =
+        if rows.len() > ROWS_IN_TABLE { format!("; the {ROWS_IN_TABLE} largest") } else { String::new() };
+    let header = ["arc", "level/σ", "triangles", "area/Å²", "volume/Å³", "genus", "shape"];
+    let listed = if rows.is_empty() {
+        String::new()
+    } else {
+        table(&header, largest.iter().take(ROWS_IN_TABLE).map(cells))
+    };
+    format!(
+        "{}: {}, {}{shown}\n{listed}",
+        map.name,
+        counted(rows.len(), "contour", "contours"),
+        counted(triangles, "triangle", "triangles")
+    )
+}

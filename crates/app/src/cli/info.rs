@@ -1,0 +1,98 @@
+//! `rhotree info`
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use glam::DVec3;
+use serde_json::{Value, json};
+
+use super::arguments::{Common, position};
+use super::inputs::Inputs;
+use super::output::Report;
+use crate::crystal::{Cell, SpaceGroup, Statistics};
+use crate::scene::files::Contents;
+use crate::scene::level::{counted, figure};
+use crate::scene::map_data::MapData;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Maps, reflection files or models
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Reports each map's value here. It can be given many times
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = position)]
+    at: Vec<DVec3>,
+}
+
+pub fn run(options: &Options, common: &Common) -> anyhow::Result<()> {
+    let mut report = Report::new(common);
+    let inputs = Inputs::read(&options.files, common, &mut report)?;
+    let files: Vec<Value> = inputs.files.iter().map(|contents| file_json(contents, &options.at)).collect();
+    report.finish(json!({ "files": files }), || {
+        let (mut text, mut maps_before) = (String::new(), 0);
+        for contents in &inputs.files {
+            describe(&mut text, contents, maps_before, &options.at).expect("a string takes any text");
+            maps_before += contents.maps.len();
+        }
+        text
+    })
+}
+
+fn file_json(Contents { file, maps, model }: &Contents, probes: &[DVec3]) -> Value {
+    let grid_json = |grid: [usize; 3], Statistics { min, max, mean, sigma }: Statistics| json!({ "grid": grid, "min": min, "max": max, "mean": mean, "sigma": sigma });
+    let map_json = |map: &MapData| {
+        let mut entry = grid_json(map.grid.shape(), map.statistics);
+        let frame = map.grid.frame();
+        entry["name"] = json!(map.name);
+        entry["difference"] = json!(map.difference);
+        entry["periodic"] = json!(map.grid.is_periodic());
+        entry["cell"] = json!(map.cell.as_ref().map(Cell::parameters));
+        entry["space_group"] = json!(map.space_group.as_ref().map(SpaceGroup::name));
+        entry["space_group_number"] = json!(map.space_group.as_ref().and_then(SpaceGroup::number));
+        entry["columns"] = json!(map.columns.as_ref().map(ToString::to_string));
+        entry["origin"] = json!(frame.translation);
+        entry["steps"] = json!(frame.matrix3.to_cols_array_2d());
+        entry["values_at"] = probes.iter().map(|&probe| json!(map.grid.value_at(probe))).collect();
+        entry["stored"] = json!(map.stored.map(|stored| grid_json(stored.grid, stored.statistics)));
+        entry
+    };
+    let model = model.as_ref().map(|model| {
+        let (cell, group) = (model.cell.as_ref().map(Cell::parameters), model.space_group.as_ref().map(SpaceGroup::name));
+        json!({ "atoms": model.atoms.len(), "cell": cell, "space_group": group, "centroid": model.centroid() })
+    });
+    json!({
+        "path": file.source.name(),
+        "format": file.format,
+        "warnings": file.warnings,
+        "notes": file.notes,
+        "model": model,
+        "maps": maps.iter().map(|map| map_json(map)).collect::<Value>(),
+    })
+}
+
+fn describe(
+    text: &mut String,
+    Contents { file, maps, model }: &Contents,
+    maps_before: usize,
+    probes: &[DVec3],
+) -> std::fmt::Result {
+    writeln!(text, "{} ({})", file.source.name(), file.format)?;
+    file.notes.iter().try_for_each(|note| writeln!(text, "  {note}"))?;
+    if let Some(model) = model {
+        writeln!(text, "  Model: {}", counted(model.atoms.len(), "atom", "atoms"))?;
+        model.cell.iter().try_for_each(|cell| writeln!(text, "    Cell         {cell}"))?;
+        model.space_group.iter().try_for_each(|group| writeln!(text, "    Space group  {}", group.name()))?;
+    }
+    for (number, map) in (maps_before + 1..).zip(maps) {
+        writeln!(text, "  Map {number}: {}", map.name)?;
+        map.facts().iter().try_for_each(|(name, value)| writeln!(text, "    {name:<12} {value}"))?;
+        for probe in probes {
+            let value = map
+                .grid
+                .value_at(*probe)
+                .map_or("outside the box".to_owned(), |value| map.describe(value as f32));
+            writeln!(text, "    At {}, {}, {}: {value}", figure(probe.x), figure(probe.y), figure(probe.z))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,95 @@
+//! The files of a subcommand, read and ready.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, anyhow, bail};
+
+use super::arguments::Common;
+use super::output::{Report, warn};
+use crate::crystal::Model;
+use crate::scene::analysis::Analysis;
+use crate::scene::atoms::{Atoms, cell_notes};
+use crate::scene::exports::check_is_none_of;
+use crate::scene::files::{Contents, Source};
+use crate::scene::jobs::Same;
+use crate::scene::level::Level;
+use crate::scene::map_data::MapData;
+use crate::scene::opening::FloorChoice;
+use crate::scene::saved::is_scene;
+use crate::scene::settings::Dust;
+
+pub struct Inputs {
+    pub files: Vec<Contents>,
+}
+
+impl Inputs {
+    pub fn read(words: &[PathBuf], common: &Common, report: &mut Report) -> anyhow::Result<Self> {
+        if let Some(scene) = words.iter().find(|word| is_scene(word)) {
+            bail!(
+                "{}: a saved scene opens only in the window and in render. Name its map instead.",
+                scene.display()
+            );
+        }
+        let files = report.stage("read", |progress| {
+            let mut files = Vec::new();
+            for word in words {
+                let (sources, warnings) = Source::resolve(word, &common.open_options(), progress)?;
+                warnings.iter().for_each(|warning| warn(warning));
+                for source in sources {
+                    files.push(source.read()?);
+                }
+            }
+            anyhow::Ok(files)
+        })?;
+        for file in files.iter().map(|contents| &contents.file) {
+            file.warnings.iter().for_each(|warning| warn(&format!("{}: {warning}", file.source.name())));
+        }
+        Ok(Self { files })
+    }
+
+    pub fn names(&self) -> String {
+        self.files.iter().map(|contents| contents.file.source.name()).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The map that `--map` names.
+    pub fn map(&self, common: &Common) -> anyhow::Result<Same<MapData>> {
+        let maps: Vec<_> = self.files.iter().flat_map(|contents| &contents.maps).collect();
+        let number = common.map.unwrap_or(1) as usize;
+        maps.get(number - 1).copied().cloned().with_context(|| no_such_map(&self.names(), number, maps.len()))
+    }
+
+    pub fn atoms(&self, map: &MapData) -> Option<Same<Atoms>> {
+        let models: Vec<Same<Model>> =
+            self.files.iter().filter_map(|contents| contents.model.clone()).collect();
+        cell_notes(models.iter().map(|model| &**model), map).iter().for_each(|note| warn(note));
+        (!models.is_empty()).then(|| Atoms::new(&models, Some(map)).into())
+    }
+
+    pub fn analysis(&self, common: &Common, report: &mut Report) -> anyhow::Result<Same<Analysis>> {
+        let map = self.map(common)?;
+        let floor = common.floor.unwrap_or(FloorChoice::None).for_map(&map).value(&map);
+        if let Some(floor) = floor.filter(|_| common.floor == Some(FloorChoice::Automatic)) {
+            warn(&format!("the tree has a floor at {}", map.describe(floor)));
+        }
+        Ok(report.stage("tree", |progress| Analysis::new(map, floor, progress))?.into())
+    }
+
+    pub fn check_output(&self, output: Option<&Path>) -> anyhow::Result<()> {
+        let inputs = self.files.iter().filter_map(|contents| contents.file.source.path.as_deref());
+        output.map_or(Ok(()), |output| check_is_none_of(output, inputs)).map_err(|text| anyhow!(text))
+    }
+}
+
+pub fn no_such_map(names: &str, number: usize, count: usize) -> String {
+    match count {
+        0 => format!("{names}: there is no map here, only a model. Name a map or a reflection file too."),
+        _ => format!("{names}: there is no map {number}, only {count}. Run rhotree info to list them."),
+    }
+}
+
+pub fn dust(min_persistence: Option<Level>, map: &MapData) -> Dust {
+    Dust {
+        threshold: min_persistence.map_or(0.0, |level| level.difference(&map.statistics)),
+        ..Dust::default()
+    }
+}

@@ -1,0 +1,109 @@
+//! Standard output, standard error, progress and timings.
+
+use std::io::{self, BufWriter, Write};
+use std::time::{Duration, Instant};
+
+use rhotree_topology::Progress;
+use serde::Serialize;
+
+use super::arguments::Common;
+
+/// Text from files and their names must not be able to steer the terminal.
+pub fn plain(text: &str) -> String {
+    let steers = |character: char| {
+        (character.is_control() && character != '\n')
+            || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    text.replace(steers, "\u{fffd}")
+}
+
+pub fn complain(text: &str) {
+    // With standard error gone there is nobody to tell.
+    let _ = writeln!(io::stderr(), "{}", plain(text));
+}
+
+pub fn warn(text: &str) {
+    complain(&format!("warning: {text}"));
+}
+
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
+/// Times the stages of a subcommand, and prints its result.
+pub struct Report<'a> {
+    common: &'a Common,
+    seconds: Vec<(&'static str, f64)>,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(common: &'a Common) -> Self {
+        Self { common, seconds: Vec::new() }
+    }
+
+    /// Runs one stage, with a progress bar if it is slow and standard error is a terminal.
+    pub fn stage<T>(&mut self, name: &'static str, work: impl FnOnce(&Progress) -> T) -> T {
+        let (progress, bar) = (Progress::default(), indicatif::ProgressBar::new(100));
+        let start = Instant::now();
+        let result = std::thread::scope(|scope| {
+            let (finished, has_finished) = std::sync::mpsc::channel::<()>();
+            if !bar.is_hidden() {
+                let (progress, bar) = (&progress, &bar);
+                scope.spawn(move || {
+                    let style =
+                        indicatif::ProgressStyle::with_template(&format!("{name} {{bar:30}} {{elapsed}}"));
+                    bar.set_style(style.unwrap_or_else(|_| indicatif::ProgressStyle::default_bar()));
+                    while has_finished.recv_timeout(Duration::from_millis(200))
+                        == Err(std::sync::mpsc::RecvTimeoutError::Timeout)
+                    {
+                        bar.set_position((100.0 * progress.fraction()) as u64);
+                    }
+                    bar.finish_and_clear();
+                });
+            }
+            let result = work(&progress);
+            drop(finished);
+            result
+        });
+        self.seconds.push((name, start.elapsed().as_secs_f64()));
+        result
+    }
+
+    /// Prints `document` as JSON, or else the text.
+    pub fn finish(self, document: impl Serialize, text: impl FnOnce() -> String) -> anyhow::Result<()> {
+        #[derive(Serialize)]
+        struct Timed<T> {
+            #[serde(flatten)]
+            document: T,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            seconds: Option<std::collections::BTreeMap<&'static str, f64>>,
+        }
+        let seconds = self.common.timings.then(|| self.seconds.iter().copied().collect());
+        let mut out = BufWriter::new(io::stdout().lock());
+        if self.common.json {
+            serde_json::to_writer(&mut out, &Timed { document, seconds }).map_err(io::Error::from)?;
+        } else {
+            write!(out, "{}", plain(text().trim_end()))?;
+            for (name, seconds) in self.seconds.iter().filter(|_| self.common.timings) {
+                write!(out, "\n{name}: {seconds:.4} s")?;
+            }
+        }
+        writeln!(out)?;
+        Ok(out.flush()?)
+    }
+}
+
+/// Columns set apart by spaces. All but the last are aligned on the right.
+pub fn table(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let rows: Vec<Vec<String>> =
+        std::iter::once(header.iter().map(|&title| title.to_owned()).collect()).chain(rows).collect();
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> =
+        (0..header.len()).map(|column| if column + 1 == header.len() { 0 } else { width(column) }).collect();
+    let line = |row: &Vec<String>| {
+        let cells: Vec<String> =
+            row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:>width$}")).collect();
+        cells.join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}

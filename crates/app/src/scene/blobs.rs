@@ -1,0 +1,122 @@
+//! Density that the model does not explain.
+//!
+//! The samples near the model and its mates are masked, and the masked map gets a tree of its own.
+//! Merely listing the peaks far from atoms would not find ligands, whose density touches the protein's.
+
+use glam::DVec3;
+use ndarray::{Array3, ShapeBuilder};
+use rayon::prelude::*;
+use rhotree_topology::{Cancelled, ContourTree, Grid, Measure, PeakId, Progress, Side, TreeOptions};
+use rustc_hash::FxHashMap;
+
+use super::atoms::{Atoms, Placed};
+use super::copies::Copies;
+use super::jobs::{Request, Same};
+use super::map_data::MapData;
+
+/// In Å.
+const MASK_RADIUS: f64 = 2.0;
+/// A blob is shown at the level that keeps this share of its samples, which trims what links it to noise.
+const SHARE_SHOWN: f64 = 0.7;
+
+pub struct Blob {
+    /// Its centroid, weighted by density.
+    pub centre: Placed,
+    /// Its highest sample, in the same copy.
+    pub summit: DVec3,
+    pub height: f32,
+    pub volume: f64,
+    /// Of the density beyond the level.
+    pub integral: f64,
+    pub suitable_level: f32,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct BlobsRequest {
+    pub map: Same<MapData>,
+    pub atoms: Same<Atoms>,
+    pub side: Side,
+    pub level: f32,
+    pub all_copies: bool,
+}
+
+impl Request for BlobsRequest {
+    /// The largest integral first.
+    type Answer = Vec<Blob>;
+    const LABEL: &str = "Looking for blobs";
+    const IS_QUICK: bool = false;
+
+    fn run(&self, _: Option<&Vec<Blob>>, progress: &Progress) -> Result<Vec<Blob>, Cancelled> {
+        let (map, sign) = (&self.map, self.side.sign());
+        let level = sign * self.level;
+        let masked = self.masked(progress)?;
+        let options = TreeOptions::default().floor(Some(level.next_down())).progress(progress.clone());
+        let tree = ContourTree::with_options(&masked, &options)?;
+        let peaks = tree.peaks();
+        let copies = Copies::find(&masked, map.symmetry.as_ref().filter(|_| !self.all_copies), peaks);
+
+        let mut members = FxHashMap::<PeakId, Vec<usize>>::default();
+        for sample in (0..masked.values().len()).filter(|&sample| masked.values()[sample] >= level) {
+            if let Some(peak) = tree.basin_of(sample, Side::High) {
+                members.entry(peaks.leader_at(peak, level)).or_default().push(sample);
+            }
+        }
+        let is_listed = |&(&leader, _): &(&PeakId, _)| {
+            let first = copies.first_of(leader);
+            first == leader || peaks.leader_at(first, level) == leader
+        };
+        let blob = |(&leader, samples): (&PeakId, &Vec<usize>)| {
+            let summit = masked.position(peaks[leader].sample());
+            let weight = |sample: usize| {
+                (f64::from(sign * masked.values()[sample]) - map.baseline()).abs().max(f64::MIN_POSITIVE)
+            };
+            let moment: DVec3 =
+                samples.iter().map(|&at| weight(at) * map.copy_near(masked.position(at), summit)).sum();
+            let centroid = moment / samples.iter().copied().map(weight).sum::<f64>();
+            let mut centre = Atoms::place(Some(&self.atoms), centroid);
+            let mut moved_summit = summit;
+            match centre.nearest.filter(|_| !self.all_copies && centre.position != centroid) {
+                Some(copy) => moved_summit = copy.transform.inverse().transform_point3(summit),
+                None => centre.position = centroid,
+            }
+            let mut values: Vec<f32> = samples.iter().map(|&sample| masked.values()[sample]).collect();
+            values.sort_by(|a, b| b.total_cmp(a));
+            let shown_down_to = values[(SHARE_SHOWN * values.len() as f64) as usize];
+            Blob {
+                centre,
+                summit: moved_summit,
+                height: sign * peaks[leader].height(),
+                volume: samples.len() as f64 * masked.voxel_volume(),
+                integral: peaks[leader].measure(Measure::Integral),
+                suitable_level: sign * shown_down_to.min(level.midpoint(values[0])),
+            }
+        };
+        let mut blobs: Vec<Blob> = members.iter().filter(is_listed).map(blob).collect();
+        blobs.sort_by(|a, b| b.integral.total_cmp(&a.integral));
+        Ok(blobs)
+    }
+}
+
+impl BlobsRequest {
+    /// The map with pits turned into peaks if those are wanted, and with the model's density removed.
+    fn masked(&self, progress: &Progress) -> Result<Grid, Cancelled> {
+        let (grid, sign) = (&self.map.grid, self.side.sign());
+        let level = sign * self.level;
+        let empty =
+            (sign * self.map.baseline() as f32).min(level - self.map.sigma() as f32).min(level.next_down());
+        let is_modelled = |sample| {
+            self.atoms.index.nearest(grid.position(sample)).is_some_and(|copy| copy.distance <= MASK_RADIUS)
+        };
+        let mask = |(sample, &value): (usize, &f32)| {
+            let is_masked = sign * value >= level && progress.check().is_ok() && is_modelled(sample);
+            if is_masked { empty } else { sign * value }
+        };
+        let values: Vec<f32> = grid.values().par_iter().enumerate().map(mask).collect();
+        progress.check()?;
+        let masked =
+            Array3::from_shape_vec(grid.shape().f(), values).ok().and_then(|array| Grid::new(array).ok());
+        let placed =
+            masked.and_then(|masked| masked.with_periodic(grid.is_periodic()).with_frame(grid.frame()).ok());
+        Ok(placed.expect("it has the shape and the frame of a valid grid"))
+    }
+}

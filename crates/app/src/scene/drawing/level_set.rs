@@ -1,0 +1,224 @@
+//! One level of a map as blocks, kept from one drawing to the next and held to a budget of triangles.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+use rayon::prelude::*;
+use rhotree_render::{Layer, Look, Paint, Part, Shape};
+use rhotree_topology::{Block, Cancelled, Crossing, Grid, Mesh, Octree, Primitives, Progress, Side};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::painter::PieceLabel;
+use super::{DrawRequest, UNLABELLED};
+use crate::scene::analysis::{Analysis, SIDES};
+use crate::scene::jobs::Same;
+use crate::scene::level::counted;
+use crate::scene::map_data::MapData;
+use crate::scene::palette::Colour;
+
+/// The size of a level set is estimated from this many of its blocks.
+const BLOCKS_POLLED: usize = 24;
+/// No block has more triangles than about this, so few blocks need no estimate.
+const TRIANGLES_IN_A_FULL_BLOCK: usize = 14_000;
+/// Each is a draw call.
+const MOST_COPIES: usize = 20_000;
+
+/// The bits of the level, whether there is wire, the number of halvings, and the block.
+type Key = (u32, bool, usize, Block);
+
+#[derive(Clone)]
+struct Contoured {
+    shape: Arc<Shape>,
+    /// The seed and the number of triangles of each piece.
+    pieces: Arc<[(Crossing, u32)]>,
+    labels: Arc<[Option<PieceLabel>]>,
+}
+
+/// The blocks of one drawing. Moving the view then contours and uploads only those that are new.
+#[derive(Default)]
+pub struct BlockCache {
+    source: Option<(Same<MapData>, Option<Same<Analysis>>)>,
+    blocks: FxHashMap<Key, Contoured>,
+}
+
+impl BlockCache {
+    pub fn keep(&mut self, set: &LevelSet) {
+        self.source = Some(set.source.clone());
+        self.blocks.extend(set.blocks.iter().cloned());
+    }
+}
+
+pub struct LevelSet {
+    source: (Same<MapData>, Option<Same<Analysis>>),
+    blocks: Vec<(Key, Contoured)>,
+    /// The place in `blocks` and the translation of each copy.
+    copies: Vec<(usize, Vec3)>,
+    clip: Option<(Vec3, f32)>,
+    pub note: Option<String>,
+}
+
+/// The grid and the blocks that a level is drawn from.
+struct Plan<'a> {
+    grid: &'a Grid,
+    halvings: usize,
+    blocks: Vec<Block>,
+    triangles: Option<usize>,
+}
+
+impl LevelSet {
+    pub fn new(
+        request: &DrawRequest,
+        level: f32,
+        wire: bool,
+        cache: &BlockCache,
+        progress: &Progress,
+    ) -> Result<Self, Cancelled> {
+        let map = &request.map;
+        let is_same_map = cache.source.as_ref().is_some_and(|(cached, _)| cached == map);
+        let is_same_tree = cache.source.as_ref().is_some_and(|(_, cached)| *cached == request.analysis);
+        let key = |halvings, block: Block| (level.to_bits(), wire, halvings, block.in_first_cell());
+        let cached = |key: &Key| cache.blocks.get(key).filter(|_| is_same_map);
+
+        let plan_on = |grid, octree: &Octree, halvings| {
+            let blocks = octree.blocks(grid, level, request.within);
+            let triangles_in = |&block: &Block| match cached(&key(halvings, block)) {
+                Some(known) => known.pieces.iter().map(|piece| piece.1 as usize).sum(),
+                None => block.contour(grid, level, Primitives::SOLID).triangle_count(),
+            };
+            let estimate = || {
+                // A prime stride follows no row of blocks.
+                let polled = (0..BLOCKS_POLLED)
+                    .into_par_iter()
+                    .map(|turn| triangles_in(&blocks[turn * 1_000_003 % blocks.len()]));
+                polled.sum::<usize>() * blocks.len() / BLOCKS_POLLED
+            };
+            let may_exceed =
+                blocks.len() > 4 * BLOCKS_POLLED && blocks.len() * TRIANGLES_IN_A_FULL_BLOCK > request.budget;
+            Plan { grid, halvings, triangles: may_exceed.then(estimate), blocks }
+        };
+        let mut plan = plan_on(&map.grid, &map.octree, 0);
+        while plan.triangles > Some(request.budget)
+            && let Some((grid, octree)) = map.coarser(plan.halvings + 1)
+        {
+            progress.check()?;
+            plan = plan_on(grid, octree, plan.halvings + 1);
+        }
+        let note = plan.trim(request);
+
+        let mut places = FxHashMap::default();
+        let mut wanted = Vec::new();
+        let place_of = |&block: &Block| {
+            let place = *places.entry(block.in_first_cell()).or_insert_with(|| {
+                wanted.push(block);
+                wanted.len() - 1
+            });
+            (place, block.translation(plan.grid).as_vec3())
+        };
+        let copies = plan.blocks.iter().map(place_of).collect();
+        let primitives = if wire { Primitives::WIRE } else { Primitives::SOLID };
+        let contour = |block: Block| {
+            progress.check()?;
+            let key = key(plan.halvings, block);
+            let mut contoured =
+                cached(&key).cloned().unwrap_or_else(|| block.contour(plan.grid, level, primitives).into());
+            if !is_same_tree || contoured.labels.len() != contoured.pieces.len() {
+                let label = |&(seed, _): &(Crossing, u32)| plan.label(request.analysis.as_ref()?, seed);
+                contoured.labels = contoured.pieces.iter().map(label).collect();
+            }
+            Ok((key, contoured))
+        };
+        let blocks = wanted.into_par_iter().map(contour).collect::<Result<_, _>>()?;
+        let clip = request.within.map(|sphere| (sphere.centre.as_vec3(), sphere.radius as f32));
+        let source = (map.clone(), request.analysis.clone());
+        Ok(Self { source, blocks, copies, clip, note })
+    }
+
+    /// The pieces that have a colour, with how many contours and triangles that makes.
+    ///
+    /// Their key is their arc, unless one is given.
+    pub fn layer(
+        &self,
+        id: u32,
+        look: Look,
+        side: Side,
+        colour: impl Fn(Option<PieceLabel>) -> Option<Colour>,
+        key: Option<u32>,
+    ) -> (Layer, usize, usize) {
+        let mut layer = Layer::new(id, look);
+        (layer.clip, layer.is_inside_out) = (self.clip, side == Side::Low);
+        let mut contours = FxHashSet::default();
+        let paint_block = |(_, block): &(Key, Contoured)| {
+            let (first_paint, mut shown) = (layer.paints.len() as u32, None);
+            for (&(_, triangles), &label) in block.pieces.iter().zip(&*block.labels) {
+                let arc = label.and_then(|label| label.arc).map_or(UNLABELLED, |arc| arc.0);
+                layer.paints.push(colour(label).map_or(Paint::HIDDEN, |colour| {
+                    contours.insert((arc, label.map(|label| label.leaders)));
+                    *shown.get_or_insert(0) += triangles as usize;
+                    Paint::new(colour, key.unwrap_or(arc))
+                }));
+            }
+            (first_paint, shown)
+        };
+        let painted: Vec<(u32, Option<usize>)> = self.blocks.iter().map(paint_block).collect();
+        let mut triangles = 0;
+        for &(place, translation) in &self.copies {
+            if let (first_paint, Some(shown)) = painted[place] {
+                layer.parts.push(Part::new(
+                    Arc::clone(&self.blocks[place].1.shape),
+                    translation,
+                    first_paint,
+                ));
+                triangles += shown;
+            }
+        }
+        (layer, contours.len(), triangles)
+    }
+}
+
+impl Plan<'_> {
+    /// Drops the furthest blocks if even this grid has too much, and says what was given up.
+    fn trim(&mut self, request: &DrawRequest) -> Option<String> {
+        let affordable = self
+            .triangles
+            .map_or(usize::MAX, |triangles| self.blocks.len() * request.budget / triangles.max(1));
+        let budget = counted(request.budget, "triangle", "triangles");
+        if self.blocks.len() > affordable.min(MOST_COPIES) && self.halvings == 0 {
+            let centre = request.within.unwrap_or(request.map.bounds()).centre;
+            self.blocks.sort_by_cached_key(|block| block.centre(self.grid).distance(centre).to_bits());
+            self.blocks.truncate(affordable.min(MOST_COPIES));
+            return Some(format!("Only the nearest part is drawn, to stay within {budget}."));
+        }
+        let step = 1 << self.halvings;
+        (step > 1).then(|| format!("Drawn from 1 sample in {step} along each axis, to stay within {budget}."))
+    }
+
+    fn label(&self, analysis: &Analysis, seed: Crossing) -> Option<PieceLabel> {
+        let (map, tree) = (&analysis.map, &analysis.tree);
+        if self.halvings == 0 {
+            return tree.label(seed).map(PieceLabel::from);
+        }
+        // The two ends of a coarse edge are real samples, so the tree still knows their pieces.
+        let high = self.grid.position(seed.high_sample());
+        let ends = [high, 2.0 * seed.position(self.grid) - high];
+        let [high, low] = SIDES.map(|side| {
+            let peak = tree.basin_of(map.grid.sample_at(map.point_near(ends[side as usize]))?, side)?;
+            Some(tree.extrema(side).leader_at(peak, seed.level()))
+        });
+        tree.floor()
+            .is_none_or(|floor| seed.level() > floor)
+            .then_some(PieceLabel { arc: None, leaders: [high?, low?] })
+    }
+}
+
+impl From<Mesh> for Contoured {
+    fn from(mesh: Mesh) -> Self {
+        let pieces = mesh.pieces.iter().map(|piece| (piece.seed, piece.triangles)).collect();
+        Self { shape: Arc::new(shape_of(mesh)), pieces, labels: Arc::default() }
+    }
+}
+
+/// The two crates lay their vertices out alike, so nothing is copied.
+pub fn shape_of(mut mesh: Mesh) -> Shape {
+    use std::mem::take;
+    Shape::new(bytemuck::cast_vec(take(&mut mesh.vertices)), take(&mut mesh.strips), take(&mut mesh.lines))
+}

@@ -1,0 +1,93 @@
+//! What varies over a contour: the values of a second map, and nearness to chosen atoms.
+
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+use rhotree_render::{Layer, Part, Tint};
+
+use super::DrawRequest;
+use crate::crystal::AtomIndex;
+use crate::scene::map_data::MapData;
+use crate::scene::palette::{self, Colour};
+
+/// A scale of colours, for the corner of the view.
+#[derive(Clone, Debug)]
+pub struct Legend {
+    pub title: String,
+    pub range: [f64; 2],
+    pub scale: fn(f32) -> Colour,
+}
+
+impl Legend {
+    /// A scale for these values of a map, which leaves out the most extreme so that the rest have contrast.
+    pub fn fitting(map: &MapData, mut values: Vec<f64>) -> Option<Self> {
+        values.sort_unstable_by(f64::total_cmp);
+        let (low, high) = (*values.get(values.len() / 100)?, values[values.len() - 1 - values.len() / 100]);
+        let title =
+            if map.units.is_empty() { map.name.clone() } else { format!("{}, {}", map.name, map.units) };
+        let reach = (low - map.baseline()).abs().max((high - map.baseline()).abs());
+        Some(match map.has_two_signs() {
+            true => Self {
+                title,
+                range: [map.baseline() - reach, map.baseline() + reach],
+                scale: palette::diverging,
+            },
+            false => Self { title, range: [low, high], scale: palette::rising },
+        })
+    }
+
+    pub fn colour(&self, value: f64) -> Colour {
+        (self.scale)(((value - self.range[0]) / (self.range[1] - self.range[0])) as f32)
+    }
+}
+
+pub struct Tinter<'a> {
+    second_map: Option<&'a MapData>,
+    near: Option<(AtomIndex, f64)>,
+}
+
+impl<'a> Tinter<'a> {
+    pub fn new(request: &'a DrawRequest, notes: &mut Vec<String>) -> Self {
+        let near =
+            request.settings.near_atoms.as_ref().zip(request.atoms.as_ref()).and_then(|(near, atoms)| {
+                let chosen = atoms.choose(&near.residues);
+                notes.extend(
+                    chosen
+                        .is_none()
+                        .then(|| format!("No atom matches “{}”, so all density is shown.", near.residues)),
+                );
+                Some((chosen?, f64::from(near.distance)))
+            });
+        Self { second_map: request.second_map.as_deref(), near }
+    }
+
+    pub fn apply(&self, layers: &mut [Layer]) -> Option<Legend> {
+        const POLL_STRIDE: usize = 17;
+        if self.second_map.is_none() && self.near.is_none() {
+            return None;
+        }
+        let legend = self.second_map.and_then(|map| {
+            let parts = layers.iter().flat_map(|layer| &layer.parts);
+            let polled = parts.flat_map(|part| positions(part).step_by(POLL_STRIDE));
+            Legend::fitting(map, polled.filter_map(|position| map.grid.value_at(position)).collect())
+        });
+        let tint = |position: DVec3| {
+            if self.near.as_ref().is_some_and(|(atoms, reach)| {
+                atoms.nearest(position).is_none_or(|copy| copy.distance > *reach)
+            }) {
+                return Tint::CUT;
+            }
+            let value = self.second_map.and_then(|map| map.grid.value_at(position));
+            legend
+                .as_ref()
+                .zip(value)
+                .map_or(Tint::NONE, |(legend, value)| Tint::colour(legend.colour(value)))
+        };
+        let parts: Vec<&mut Part> = layers.iter_mut().flat_map(|layer| &mut layer.parts).collect();
+        parts.into_par_iter().for_each(|part| part.tints = positions(part).map(tint).collect());
+        legend
+    }
+}
+
+fn positions(part: &Part) -> impl Iterator<Item = DVec3> {
+    part.shape.vertices().iter().map(|vertex| (Vec3::from(vertex.position) + part.translation).as_dvec3())
+}

@@ -1,0 +1,324 @@
+//! What the scene can be written out as. Each export runs in the background on a snapshot.
+
+use std::path::{Path, PathBuf};
+
+use rhotree_topology::{Measure, Progress, Side};
+
+use super::Scene;
+use super::analysis::Analysis;
+use super::atoms::Placed;
+use super::blobs::Blob;
+use super::drawing::{DrawRequest, Painter};
+use super::jobs::Request;
+use super::peak_table::TableRequest;
+use super::spots::Spot;
+use super::tree_export::{TreeDocument, write_svg};
+use super::{mask, surfaces};
+use crate::formats::export::{self, Field, Marker, Mesh, write_whole};
+
+/// The longest side of an image, and the most pixels in one.
+pub const MOST_PIXELS_A_SIDE: u32 = 32_768;
+pub const MOST_PIXELS: u64 = 1 << 28;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Export {
+    /// The selected contours, or else all that are shown.
+    Meshes,
+    Tree,
+    PeakTable,
+    BlobTable,
+    PeakMarkers,
+    MaskedMap,
+}
+
+type Work = Box<dyn FnOnce(&Path) -> Result<(), String> + Send>;
+
+fn described<T>(result: Result<T, impl std::fmt::Display>) -> Result<T, String> {
+    result.map_err(|error| error.to_string())
+}
+
+/// Fails if `output` is one of `inputs` by any name.
+pub fn check_is_none_of<'a>(output: &Path, mut inputs: impl Iterator<Item = &'a Path>) -> Result<(), String> {
+    // Opening a pipe to identify it could wait for ever.
+    match inputs.find(|input| {
+        output.is_file() && input.is_file() && same_file::is_same_file(input, output).unwrap_or(false)
+    }) {
+        Some(_) => Err(format!(
+            "cannot write {}: it is one of the files that are open. Choose another name.",
+            output.display()
+        )),
+        None => Ok(()),
+    }
+}
+
+pub fn check_image_size([width, height]: [u32; 2]) -> Result<(), String> {
+    let fits = |side| (1..=MOST_PIXELS_A_SIDE).contains(&side);
+    if fits(width) && fits(height) && u64::from(width) * u64::from(height) <= MOST_PIXELS {
+        return Ok(());
+    }
+    Err(format!("an image can have 1 to {MOST_PIXELS_A_SIDE} pixels a side, and {MOST_PIXELS} in all"))
+}
+
+pub fn write_png(path: &Path, [width, height]: [u32; 2], pixels: &[u8]) -> Result<(), String> {
+    described(write_whole(path, |writer| {
+        let mut encoder = png::Encoder::new(writer, width, height);
+        encoder.set_color(png::ColorType::Rgba);
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        let mut writer = encoder.write_header()?;
+        writer.write_image_data(pixels)?;
+        Ok(writer.finish()?)
+    }))
+}
+
+impl Scene {
+    pub(super) fn check_is_no_input(&self, path: &Path) -> Result<(), String> {
+        check_is_none_of(path, self.state.files().iter().filter_map(|file| file.source.path.as_deref()))
+    }
+
+    /// Starts an export, or says why there is nothing to write. The outcome comes as a notice.
+    pub fn export(&mut self, export: Export, path: PathBuf) -> Result<(), String> {
+        let work = self.work_for(export)?;
+        self.write_in_background(path, work)
+    }
+
+    pub fn export_image(&mut self, path: PathBuf, size: [u32; 2], pixels: Vec<u8>) -> Result<(), String> {
+        self.write_in_background(path, Box::new(move |path| write_png(path, size, &pixels)))
+    }
+
+    pub(super) fn write_in_background(&mut self, path: PathBuf, work: Work) -> Result<(), String> {
+        self.check_is_no_input(&path)?;
+        let label = format!("Writing {}", path.display());
+        self.exports.push(
+            self.jobs.spawn(label, move |_| work(&path).map(|()| format!("Wrote {}.", path.display()))),
+        );
+        Ok(())
+    }
+
+    fn work_for(&self, export: Export) -> Result<Work, String> {
+        let entry = self.active().ok_or("No map is open.")?;
+        let analysis = self.active_analysis().ok_or("The map's tree is not ready yet.")?.clone();
+        let (dust, spots, atoms) = (entry.settings.dust, self.selected_spots(), self.atoms().cloned());
+        let table = TableRequest {
+            analysis: analysis.clone(),
+            atoms,
+            dust,
+            order: self.wishes.peak_table.unwrap_or_default(),
+        };
+        Ok(match export {
+            Export::Meshes => {
+                let entries = self.state.maps.iter().filter(|other| {
+                    if spots.is_empty() { other.settings.visible } else { other.id == entry.id }
+                });
+                let requests: Vec<DrawRequest> = entries
+                    .map(|entry| DrawRequest { selected: Vec::new(), ..self.draw_request(entry) })
+                    .collect();
+                if requests.iter().any(|request| request.analysis.is_none()) {
+                    return Err("Not every map's tree is ready yet.".to_owned());
+                }
+                Box::new(move |path| {
+                    let meshes: Vec<Mesh> =
+                        requests.iter().flat_map(|request| meshes_of(request, &spots)).collect();
+                    described(export::write_meshes(path, &meshes))
+                })
+            }
+            Export::Tree => self.tree_work()?,
+            Export::PeakTable => Box::new(move |path| write_peak_table(path, &table)),
+            Export::PeakMarkers => Box::new(move |path| {
+                let map = &analysis.map;
+                let marker = |(peak, placed): (rhotree_topology::Peak, Placed)| Marker {
+                    position: placed.position,
+                    height: map.in_sigmas(peak.height()),
+                    persistence: peak.measure(Measure::Persistence) / map.sigma(),
+                };
+                let rows = described(table.run(None, &Progress::default()))?;
+                let markers: Vec<Marker> = rows.into_iter().map(|id| marker(table.row(id))).collect();
+                described(export::write_marker_pdb(
+                    path,
+                    &markers,
+                    map.cell.map(|cell| cell.parameters()),
+                    map.space_group.as_ref().map(|group| group.name()),
+                ))
+            }),
+            Export::BlobTable => {
+                let blobs = &self.derived.blobs;
+                let (request, _) = blobs.answered().ok_or("Open the Blobs tab with a model loaded first.")?;
+                let (request, blobs) = (request.clone(), blobs.answer().cloned());
+                Box::new(move |path| {
+                    let row = |blob: &Blob| {
+                        let numbers = [
+                            blob.height.into(),
+                            request.map.in_sigmas(blob.height),
+                            blob.volume,
+                            blob.integral,
+                        ];
+                        table_row(blob.centre, &numbers, Some(&request.atoms))
+                    };
+                    let header = [
+                        "x",
+                        "y",
+                        "z",
+                        "height",
+                        "height_sigma",
+                        "volume",
+                        "integral",
+                        "nearest_atom",
+                        "distance",
+                    ];
+                    described(export::write_csv(
+                        path,
+                        &header,
+                        blobs.iter().flat_map(|blobs| blobs.iter()).map(row),
+                    ))
+                })
+            }
+            Export::MaskedMap if spots.is_empty() => {
+                return Err("Select the density to export first.".to_owned());
+            }
+            Export::MaskedMap => Box::new(move |path| {
+                let (values, frame) =
+                    mask::masked_map(&analysis, &spots).ok_or("The selection holds no density.")?;
+                described(export::write_ccp4(
+                    path,
+                    values.view(),
+                    frame,
+                    analysis.map.cell.map(|cell| cell.parameters()),
+                ))
+            }),
+        })
+    }
+
+    fn tree_work(&self) -> Result<Work, String> {
+        let shown = self.derived.layout.answered().zip(self.derived.layout.answer()).zip(self.active());
+        let (((request, _), layout), entry) = shown.ok_or("Show the tree panel first.")?;
+        let (analysis, layout, settings) = (request.analysis.clone(), layout.clone(), entry.settings.clone());
+        Ok(Box::new(move |path| {
+            if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
+                let document =
+                    TreeDocument::new(&analysis, Some(settings.dust).filter(|dust| dust.threshold > 0.0));
+                return described(write_whole(path, |writer| Ok(serde_json::to_writer(writer, &document)?)));
+            }
+            let levels: Vec<f32> = analysis
+                .map
+                .sides()
+                .iter()
+                .map(|&side| analysis.map.mirrored(side, settings.level))
+                .collect();
+            let pinned = settings
+                .pins
+                .iter()
+                .filter(|pin| pin.visible)
+                .flat_map(|pin| pin.spots().map(|spot| (spot, pin.colour)));
+            let dot = |(spot, colour): (Spot, _)| {
+                let place =
+                    layout.branch_of(&analysis, spot.side, spot.family(&analysis)?.leader, spot.level)?;
+                Some((layout.branches[place].column, spot.level, colour))
+            };
+            let dots: Vec<_> = pinned.filter_map(dot).collect();
+            described(write_whole(path, |writer| write_svg(writer, &analysis, &layout, &levels, &dots)))
+        }))
+    }
+}
+
+fn write_peak_table(path: &Path, table: &TableRequest) -> Result<(), String> {
+    let row = |id| {
+        let (peak, placed) = table.row(id);
+        let [persistence, volume, integral] =
+            [Measure::Persistence, Measure::Volume, Measure::Integral].map(|measure| peak.measure(measure));
+        let numbers = [
+            peak.height().into(),
+            table.analysis.map.in_sigmas(peak.height()),
+            peak.saddle().into(),
+            persistence,
+            volume,
+            integral,
+        ];
+        table_row(placed, &numbers, table.atoms.as_deref())
+    };
+    let header = [
+        "x",
+        "y",
+        "z",
+        "height",
+        "height_sigma",
+        "saddle",
+        "persistence",
+        "volume",
+        "integral",
+        "nearest_atom",
+        "distance",
+    ];
+    let rows = described(table.run(None, &Progress::default()))?;
+    described(export::write_csv(path, &header, rows.into_iter().map(row)))
+}
+
+fn table_row(placed: Placed, numbers: &[f64], atoms: Option<&super::atoms::Atoms>) -> Vec<Field> {
+    let nearest = atoms
+        .zip(placed.nearest)
+        .map(|(atoms, copy)| [Field::Text(atoms.model.label(copy.atom)), Field::Number(copy.distance)]);
+    let numbers = placed.position.to_array().into_iter().chain(numbers.iter().copied()).map(Field::Number);
+    numbers.chain(nearest.unwrap_or([Field::Empty, Field::Empty])).collect()
+}
+
+/// The contours at `spots`, or if there are none, all that the request draws.
+fn meshes_of(request: &DrawRequest, spots: &[Spot]) -> Vec<Mesh> {
+    let Some(analysis) = request.analysis.as_deref() else { return Vec::new() };
+    let (map, settings, painter) = (&request.map, &request.settings, Painter::new(request));
+    let single = |analysis: &Analysis, spot: Spot, name: String, colour| {
+        Some(surfaces::through(analysis, spot.anchor(map)?, request.within)?.to_mesh(
+            name,
+            colour,
+            spot.side == Side::Low,
+        ))
+    };
+    let pinned = settings
+        .pins
+        .iter()
+        .filter(|pin| pin.visible)
+        .flat_map(|pin| pin.spots().map(move |spot| (spot, pin)));
+    let pinned: Vec<_> = pinned.collect();
+    if !spots.is_empty() {
+        let named = |(number, &spot): (usize, &Spot)| match pinned.iter().find(|(other, _)| *other == spot) {
+            Some((_, pin)) => single(analysis, spot, pin.name.clone(), pin.colour),
+            None => single(
+                analysis,
+                spot,
+                format!("Contour {}", number + 1),
+                settings.colours[spot.side as usize],
+            ),
+        };
+        return spots.iter().enumerate().filter_map(named).collect();
+    }
+
+    let mut meshes: Vec<Mesh> = pinned
+        .into_iter()
+        .filter_map(|(spot, pin)| single(analysis, spot, pin.name.clone(), pin.colour))
+        .collect();
+    if settings.mode.shows_local() {
+        meshes.extend(request.local_contours(analysis).0.iter().filter_map(|local| {
+            single(
+                analysis,
+                local.anchor.spot(local.side),
+                format!("Peak {}", local.peak.0 + 1),
+                painter.local_colour(local)?,
+            )
+        }));
+    }
+    let levels = settings.mode.shows_level().then_some(&settings.level).into_iter().chain(&settings.shells);
+    for (side, level) in
+        levels.flat_map(|&level| map.sides().iter().map(move |&side| (side, map.mirrored(side, level))))
+    {
+        let colour = |label: rhotree_topology::Label| painter.colour(side, level, Some(label.into()));
+        meshes.extend(
+            surfaces::at_level(analysis, level, request.within, |label| colour(label).is_some())
+                .iter()
+                .filter_map(|welded| {
+                    Some(welded.to_mesh(
+                        format!("{} arc {}", map.name, welded.contour.arc.0),
+                        colour(welded.label)?,
+                        side == Side::Low,
+                    ))
+                }),
+        );
+    }
+    meshes
+}

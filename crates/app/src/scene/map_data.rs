@@ -1,0 +1,230 @@
+//! A map as it was read, with what its first picture needs.
+
+use std::sync::OnceLock;
+
+use glam::{DMat3, DVec3, IVec3};
+use rhotree_topology::{Grid, GridError, Octree, Side, Sphere};
+
+use super::distribution::Distribution;
+use super::level::figure;
+use crate::crystal::{Cell, Columns, Map, MapKind, SpaceGroup, Statistics, Stored, Symmetry};
+
+/// A box with fewer samples gets its whole tree quickly enough.
+const BIG_BOX: usize = 1 << 22;
+
+#[derive(Debug)]
+pub struct MapData {
+    pub name: String,
+    pub grid: Grid,
+    pub octree: Octree,
+    pub statistics: Statistics,
+    pub distribution: Distribution,
+    pub kind: MapKind,
+    pub difference: bool,
+    pub masked: bool,
+    pub units: &'static str,
+    pub cell: Option<Cell>,
+    pub space_group: Option<SpaceGroup>,
+    /// Only a periodic map has it.
+    pub symmetry: Option<Symmetry>,
+    pub stored: Option<Stored>,
+    pub columns: Option<Columns>,
+    /// Every second, fourth, eighth and sixteenth sample.
+    coarser: [OnceLock<Option<(Grid, Octree)>>; 4],
+}
+
+impl MapData {
+    pub fn new(map: Map) -> Result<Self, GridError> {
+        let symmetry = map.symmetry();
+        let grid = Grid::new(map.values)?.with_periodic(map.periodic).with_frame(map.frame)?;
+        Ok(Self {
+            octree: Octree::new(&grid),
+            distribution: Distribution::of(grid.values(), &map.statistics),
+            grid,
+            symmetry,
+            name: map.name,
+            statistics: map.statistics,
+            kind: map.kind,
+            difference: map.difference,
+            masked: map.masked,
+            units: map.units,
+            cell: map.cell,
+            space_group: map.space_group,
+            stored: map.stored,
+            columns: map.columns,
+            coarser: Default::default(),
+        })
+    }
+
+    /// A box with its sampling halved this many times, if it has enough samples for that.
+    pub fn coarser(&self, halvings: usize) -> Option<&(Grid, Octree)> {
+        let make = || {
+            let grid = self.grid.part(IVec3::ZERO, IVec3::MAX, 1 << halvings).ok()?;
+            let octree = Octree::new(&grid);
+            (grid.is_flat() == self.grid.is_flat()).then_some((grid, octree))
+        };
+        self.coarser
+            .get(halvings.checked_sub(1)?)
+            .filter(|_| !self.grid.is_periodic())?
+            .get_or_init(make)
+            .as_ref()
+    }
+
+    /// Whether its pits matter as much as its peaks.
+    pub fn has_two_signs(&self) -> bool {
+        self.difference || self.kind == MapKind::Signed
+    }
+
+    /// The sides that are drawn.
+    pub fn sides(&self) -> &'static [Side] {
+        if self.has_two_signs() { &[Side::High, Side::Low] } else { &[Side::High] }
+    }
+
+    /// The level on one side that goes with a level on the high side, and the reverse.
+    pub fn mirrored(&self, side: Side, level: f32) -> f32 {
+        match side {
+            Side::Low if self.has_two_signs() => (2.0 * self.baseline() - f64::from(level)) as f32,
+            _ => level,
+        }
+    }
+
+    /// The side that a level belongs to.
+    pub fn side_of(&self, level: f32) -> Side {
+        if self.has_two_signs() && f64::from(level) < self.baseline() { Side::Low } else { Side::High }
+    }
+
+    /// The value of empty space.
+    pub fn baseline(&self) -> f64 {
+        if self.kind == MapKind::Signed { 0.0 } else { self.statistics.mean }
+    }
+
+    /// σ, or 1 for a constant map.
+    pub fn sigma(&self) -> f64 {
+        if self.statistics.sigma > 0.0 { self.statistics.sigma } else { 1.0 }
+    }
+
+    pub fn in_sigmas(&self, value: f32) -> f64 {
+        (f64::from(value) - self.statistics.mean) / self.sigma()
+    }
+
+    pub fn at_sigmas(&self, count: f64) -> f32 {
+        (self.statistics.mean + count * self.sigma()) as f32
+    }
+
+    /// Such as `1.50 σ (0.5601 e/Å³)`.
+    pub fn describe(&self, value: f32) -> String {
+        let in_units = format!("{} {}", figure(value.into()), self.units);
+        format!("{:.2} σ ({})", self.in_sigmas(value), in_units.trim_end())
+    }
+
+    /// Its particulars, each with a title.
+    pub fn facts(&self) -> Vec<(&'static str, String)> {
+        let by = |[x, y, z]: [usize; 3]| format!("{x} × {y} × {z}");
+        let Statistics { min, max, mean, sigma } = self.statistics;
+        let kind = if self.grid.is_periodic() { "crystal, periodic" } else { "box" };
+        let mut facts =
+            vec![("Kind", format!("{kind}{}", if self.difference { ", difference map" } else { "" }))];
+        facts.extend(self.columns.as_ref().map(|columns| ("Columns", columns.to_string())));
+        facts.push(("Grid", by(self.grid.shape())));
+        facts.extend(
+            self.stored
+                .filter(|stored| stored.grid != self.grid.shape())
+                .map(|stored| ("Stored grid", by(stored.grid))),
+        );
+        facts.extend(self.cell.as_ref().map(|cell| ("Cell", cell.to_string())));
+        facts.extend(self.space_group.as_ref().map(|group| ("Space group", group.name().to_owned())));
+        facts.push((
+            "Values",
+            format!("{} to {} {}", figure(min), figure(max), self.units).trim_end().to_owned(),
+        ));
+        facts.push(("Mean and σ", format!("{} and {}", figure(mean), figure(sigma))));
+        facts
+    }
+
+    /// The range that the level can be moved over.
+    pub fn level_range(&self) -> [f32; 2] {
+        let (min, max) = (self.statistics.min as f32, self.statistics.max as f32);
+        if self.has_two_signs() {
+            let baseline = self.baseline() as f32;
+            [baseline, max.max(self.mirrored(Side::Low, min)).max(baseline)]
+        } else {
+            [min, max]
+        }
+    }
+
+    pub fn first_level(&self) -> f32 {
+        let spread = &self.distribution;
+        let level = match self.kind {
+            _ if self.difference => self.at_sigmas(3.0),
+            MapKind::Crystal if !self.masked => self.at_sigmas(1.5),
+            MapKind::Signed => {
+                spread.top(0.02).abs().min(spread.top(0.98).abs()).max(0.1 * self.sigma() as f32)
+            }
+            _ if self.grid.is_flat() => spread.top(0.3),
+            _ => spread.top(0.01),
+        };
+        let [lowest, highest] = self.level_range();
+        if level > spread.top(0.5) && level <= highest {
+            level
+        } else {
+            spread.top_of_foreground(0.5).unwrap_or(lowest.midpoint(highest))
+        }
+    }
+
+    /// The floor for a big, noisy box: a quarter of its samples would be nodes, nearly all of them noise.
+    pub fn automatic_floor(&self) -> Option<f32> {
+        let samples = self.grid.values().len();
+        let is_noisy =
+            self.distribution.roughness > 0.05 && !self.has_two_signs() && !self.grid.is_periodic();
+        (samples >= BIG_BOX && is_noisy)
+            .then(|| self.distribution.top((1e6 / samples as f64).clamp(0.015, 0.05)))
+    }
+
+    /// The edges of the cell, or of the box.
+    pub fn edges(&self) -> DMat3 {
+        let steps = self.grid.shape().map(|count| (count - usize::from(!self.grid.is_periodic())) as f64);
+        self.grid.frame().matrix3 * DMat3::from_diagonal(steps.into())
+    }
+
+    /// A sphere round the cell or the box.
+    pub fn bounds(&self) -> Sphere {
+        let edges = self.edges();
+        let diagonals = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]]
+            .map(|[y, z]| (edges * DVec3::new(1.0, y, z)).length());
+        let centre = self.grid.frame().translation + edges * DVec3::splat(0.5);
+        Sphere { centre, radius: 0.5 * diagonals.into_iter().fold(0.0, f64::max) }
+    }
+
+    /// The length of the longest step between samples.
+    pub fn step(&self) -> f64 {
+        (0..3).map(|axis| self.grid.frame().matrix3.col(axis).length()).fold(0.0, f64::max)
+    }
+
+    /// How many steps along each axis a sphere of this radius reaches.
+    pub fn steps_in(&self, radius: f64) -> DVec3 {
+        let inverse = self.grid.frame().matrix3.inverse();
+        DVec3::from_array([0, 1, 2].map(|axis| inverse.row(axis).length() * radius))
+    }
+
+    /// The whole cells that bring `point` nearest to `target`. A box has none.
+    pub fn cells_between(&self, point: DVec3, target: DVec3) -> DVec3 {
+        let counts = DVec3::from_array(self.grid.shape().map(|count| count as f64));
+        let cells = ((self.grid.coordinates(target) - self.grid.coordinates(point)) / counts).round();
+        if self.grid.is_periodic() {
+            DVec3::select(counts.cmpgt(DVec3::ONE), cells, DVec3::ZERO)
+        } else {
+            DVec3::ZERO
+        }
+    }
+
+    /// `point`, moved by whole cells to lie near `target`.
+    pub fn copy_near(&self, point: DVec3, target: DVec3) -> DVec3 {
+        point + self.edges() * self.cells_between(point, target)
+    }
+
+    /// The grid point nearest to a position, in whichever cell.
+    pub fn point_near(&self, position: DVec3) -> IVec3 {
+        const FAR: f64 = 1e9;
+        self.grid.coordinates(position).round().clamp(DVec3::splat(-FAR), DVec3::splat(FAR)).as_ivec3()
+    }
+}

@@ -1,0 +1,82 @@
+//! Finds the peaks in a sphere without looking at the rest.
+
+use glam::{DVec3, IVec3};
+use rhotree_topology::{PeakId, Peaks, Sphere};
+
+use super::map_data::MapData;
+
+/// Samples along the side of a bin.
+const BIN: i32 = 16;
+
+#[derive(Debug)]
+pub struct PeakIndex {
+    bins: IVec3,
+    /// Where each bin's peaks start in `entries`, and then the end.
+    starts: Vec<u32>,
+    /// Each peak with its sample.
+    entries: Vec<(PeakId, u32)>,
+}
+
+impl PeakIndex {
+    pub fn new(map: &MapData, peaks: &Peaks) -> Self {
+        let [nx, ny, _] = map.grid.shape();
+        let bins = (counts(map) + BIN - 1) / BIN;
+        let bin_of = |sample: usize| {
+            number(
+                bins,
+                IVec3::new((sample % nx) as i32, (sample / nx % ny) as i32, (sample / nx / ny) as i32) / BIN,
+            )
+        };
+        let mut starts = vec![0; bins.element_product() as usize + 1];
+        peaks.iter().for_each(|(_, peak)| starts[bin_of(peak.sample())] += 1);
+        (1..starts.len()).for_each(|bin| starts[bin] += starts[bin - 1]);
+        let mut entries = vec![(PeakId::FIRST, 0); peaks.len()];
+        for (id, peak) in peaks.iter() {
+            let start = &mut starts[bin_of(peak.sample())];
+            *start -= 1;
+            entries[*start as usize] = (id, peak.sample() as u32);
+        }
+        Self { bins, starts, entries }
+    }
+
+    /// Every copy of every peak in the sphere, with its position.
+    pub fn within(&self, map: &MapData, sphere: Sphere) -> Vec<(PeakId, DVec3)> {
+        let (centre, reach) = (map.grid.coordinates(sphere.centre), map.steps_in(sphere.radius));
+        // Along each axis, the cell and the bin of every stretch that the sphere reaches.
+        let [xs, ys, zs] = [0, 1, 2].map(|axis| {
+            let count = f64::from(counts(map)[axis]);
+            let (from, to) = (centre[axis] - reach[axis], centre[axis] + reach[axis]);
+            let wraps = map.grid.is_periodic() && count > 1.0;
+            let cells =
+                if wraps { (from / count).floor() as i32..=(to / count).floor() as i32 } else { 0..=0 };
+            let bins_in = move |cell: i32| {
+                let bin = |at: f64| ((at - f64::from(cell) * count) / f64::from(BIN)).floor() as i32;
+                (bin(from).max(0)..=bin(to).min(self.bins[axis] - 1)).map(move |bin| (cell, bin))
+            };
+            cells.flat_map(bins_in).collect::<Vec<_>>()
+        });
+        let mut found = Vec::new();
+        for (z, y) in zs.iter().flat_map(|z| ys.iter().map(move |y| (z, y))) {
+            for x in &xs {
+                let translation = map.edges() * IVec3::new(x.0, y.0, z.0).as_dvec3();
+                let bin = number(self.bins, IVec3::new(x.1, y.1, z.1));
+                let entries = &self.entries[self.starts[bin] as usize..self.starts[bin + 1] as usize];
+                let placed = entries
+                    .iter()
+                    .map(|&(peak, sample)| (peak, map.grid.position(sample as usize) + translation));
+                found.extend(placed.filter(|(_, position)| {
+                    position.distance_squared(sphere.centre) <= sphere.radius.powi(2)
+                }));
+            }
+        }
+        found
+    }
+}
+
+fn counts(map: &MapData) -> IVec3 {
+    IVec3::from_array(map.grid.shape().map(|count| count as i32))
+}
+
+fn number(bins: IVec3, bin: IVec3) -> usize {
+    (bin.x + bins.x * (bin.y + bins.y * bin.z)) as usize
+}

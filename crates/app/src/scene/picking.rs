@@ -1,0 +1,167 @@
+//! What a pixel of the view stands for.
+
+use glam::DVec3;
+use rhotree_render::{Hit, Hits};
+use rhotree_topology::{ArcId, PeakId, Side};
+
+use super::Scene;
+use super::connection::End;
+use super::drawing::{MATES, MODEL, Role, UNLABELLED};
+use super::selection::Selected;
+use super::settings::MapId;
+use super::spots::{Anchor, Spot};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Target {
+    Atom {
+        name: String,
+        position: DVec3,
+    },
+    /// `selects` is `None` until a tree has named the contour.
+    Density {
+        map: MapId,
+        side: Side,
+        selects: Option<Selected>,
+        position: DVec3,
+    },
+    Marker {
+        map: MapId,
+        side: Side,
+        peak: PeakId,
+        position: DVec3,
+    },
+}
+
+impl Target {
+    pub fn position(&self) -> DVec3 {
+        match self {
+            Self::Atom { position, .. } | Self::Density { position, .. } | Self::Marker { position, .. } => {
+                *position
+            }
+        }
+    }
+}
+
+impl Scene {
+    /// An atom or a marker counts even inside a cage, as does a solid contour behind a veil.
+    pub fn target(&self, hits: Hits) -> Option<(Hit, Target)> {
+        [hits.opaque, hits.see_through]
+            .into_iter()
+            .flatten()
+            .find_map(|hit| Some((hit, self.target_of(hit)?)))
+    }
+
+    pub fn target_of(&self, hit: Hit) -> Option<Target> {
+        let (key, position) = (hit.key as usize, hit.position.as_dvec3());
+        match hit.layer {
+            MODEL => {
+                let model = &self.derived.model.answered()?.0.atoms.model;
+                return Some(Target::Atom {
+                    position: model.atoms.get(key)?.position,
+                    name: model.label(key),
+                });
+            }
+            MATES => {
+                let (request, mates) = self.derived.mates.answered()?;
+                let copy = mates.atoms.get(key)?;
+                let name = format!("{} (symmetry mate)", request.model.atoms.model.label(copy.atom));
+                return Some(Target::Atom { name, position: copy.position });
+            }
+            _ => {}
+        }
+        let (map, role) = Role::of_layer(hit.layer)?;
+        let (request, drawing) = self.drawing(map)?;
+        let (side, selects) = match role {
+            Role::Markers(side) => {
+                let exists = key < request.analysis.as_ref()?.tree.extrema(side).len();
+                return exists.then_some(Target::Marker { map, side, peak: PeakId(hit.key), position });
+            }
+            Role::Local => {
+                let local = drawing.locals.get(key)?;
+                (local.side, Some(Selected::Alone(local.anchor.spot(local.side))))
+            }
+            Role::Pins if hit.key == UNLABELLED => {
+                let alone = request.selected.iter().filter_map(|item| item.at_own_level());
+                let nearest = alone
+                    .min_by(|a, b| a.position.distance(position).total_cmp(&b.position.distance(position)))?;
+                (nearest.side, Some(Selected::Alone(nearest)))
+            }
+            Role::Pins => (
+                request.settings.pins.iter().find(|pin| pin.id == hit.key)?.side,
+                Some(Selected::Pin(hit.key)),
+            ),
+            Role::Level(side) => {
+                let level = request.map.mirrored(side, request.settings.level);
+                let anchor = request.analysis.as_ref().and_then(|analysis| {
+                    let is_hit = |crossing| {
+                        let contour = analysis.tree.contour_through(crossing);
+                        contour.is_some_and(|contour| hit.key == UNLABELLED || contour.arc == ArcId(hit.key))
+                    };
+                    Anchor::nearest(&request.map, position, level, 6.0 * request.map.step(), is_hit)
+                });
+                (side, anchor.map(|anchor| Selected::AtMainLevel(anchor.spot(side))))
+            }
+        };
+        Some(Target::Density { map, side, selects, position })
+    }
+
+    /// The contours that a target stands for, if they belong to the active map.
+    pub fn spots_under(&self, target: &Target) -> Vec<Spot> {
+        match *target {
+            Target::Density { map, selects: Some(item), .. } if self.selection.map == Some(map) => {
+                self.spots_of(item)
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// An atom itself, or the summit that density climbs to.
+    pub fn end_at(&self, target: &Target) -> Option<End> {
+        let (map, side, position) = match *target {
+            Target::Atom { ref name, position } => return Some(End { name: name.clone(), position }),
+            Target::Density { map, side, position, .. } | Target::Marker { map, side, position, .. } => {
+                (map, side, position)
+            }
+        };
+        let analysis = self.analysis(map)?;
+        // The sample nearest to a contour may lie just outside it, so the best of those round it is taken.
+        let around = (0..27)
+            .map(|n| analysis.map.point_near(position) + glam::IVec3::new(n % 3, n / 3 % 3, n / 9) - 1);
+        let height =
+            |point| Some(side.sign() * analysis.map.grid.values()[analysis.map.grid.sample_at(point)?]);
+        let inside =
+            around.filter_map(|point| Some((height(point)?, point))).max_by(|a, b| a.0.total_cmp(&b.0))?.1;
+        let (peak, summit) =
+            analysis.peak_from(side, analysis.map.grid.frame().transform_point3(inside.as_dvec3()))?;
+        Some(End { name: self.name_of_peak(map, side, peak), position: summit })
+    }
+
+    /// Such as `Peak 12 (Asp A93 OD1, 0.4 Å)`.
+    pub fn name_of_peak(&self, map: MapId, side: Side, peak: PeakId) -> String {
+        let kind = if side == Side::High { "Peak" } else { "Pit" };
+        let near = self.analysis(map).zip(self.atoms()).and_then(|(analysis, atoms)| {
+            let exists = peak.index() < analysis.tree.extrema(side).len();
+            Some(atoms.describe(atoms.index.nearest(exists.then(|| analysis.position(side, peak))?)?))
+        });
+        format!("{kind} {}{}", peak.0 + 1, near.map(|near| format!(" ({near})")).unwrap_or_default())
+    }
+
+    /// Adds one end of the connection that is asked about. A third starts a new question.
+    pub fn add_end(&mut self, end: End) {
+        if self.ends.len() == 2 {
+            self.ends.clear();
+        }
+        self.ends.push(end);
+    }
+
+    /// Centres on a residue, such as `A93`, or says that there is none.
+    pub fn go_to_residue(&mut self, query: &str) -> Result<String, String> {
+        let atoms = self.atoms().ok_or("No model is open.")?.clone();
+        let atom = atoms
+            .model
+            .find_residue(query)
+            .ok_or(format!("There is no residue or atom “{}”.", query.trim()))?;
+        self.view.centre = atoms.model.atoms[atom].position;
+        Ok(atoms.model.label(atom))
+    }
+}

@@ -1,0 +1,89 @@
+//! Contours as welded surfaces, for measuring and for export.
+
+use std::collections::BTreeMap;
+
+use glam::IVec3;
+use rayon::prelude::*;
+use rhotree_topology::{Contour, Extent, Label, Primitives, Sphere, Surface, trace_from};
+
+use super::analysis::Analysis;
+use super::map_data::MapData;
+use super::palette::Colour;
+use super::spots::Anchor;
+use crate::formats::export::Mesh;
+
+pub struct Welded {
+    pub contour: Contour,
+    pub label: Label,
+    pub surface: Surface,
+}
+
+/// The contours at a level that `wanted` accepts, in the order of their arcs.
+///
+/// Without a sphere, each contour of the box or the cell comes once, and a finite one comes whole.
+pub fn at_level(
+    analysis: &Analysis,
+    level: f32,
+    within: Option<Sphere>,
+    wanted: impl Fn(Label) -> bool + Sync,
+) -> Vec<Welded> {
+    let (map, tree) = (&analysis.map, &analysis.tree);
+    let meshes = map.octree.level_set(&map.grid, level, within, Primitives::WELDABLE);
+    let pieces = meshes
+        .par_iter()
+        .flat_map_iter(|(block, mesh)| mesh.pieces.iter().map(move |piece| (*block, mesh, piece)));
+    let labelled =
+        pieces.filter_map(|piece| Some((tree.label(piece.2.seed).filter(|&label| wanted(label))?, piece)));
+    let mut by_arc = BTreeMap::new();
+    for (label, piece) in labelled.collect::<Vec<_>>() {
+        by_arc.entry(label.arc).or_insert((label, Vec::new())).1.push(piece);
+    }
+    let weld = |(arc, (label, pieces)): (_, (Label, Vec<_>))| {
+        let contour = Contour { arc, level };
+        let mut surface = Surface::weld(&map.grid, pieces.iter().copied());
+        if within.is_none()
+            && map.grid.is_periodic()
+            && !surface.is_closed()
+            && tree.extent(contour) == Extent::Finite
+        {
+            let whole = trace_from(&map.grid, pieces[0].2.seed, Primitives::WELDABLE, usize::MAX);
+            surface = whole.map_or(surface, |mesh| Surface::of(&mesh));
+        }
+        Welded { contour, label, surface }
+    };
+    by_arc.into_par_iter().map(weld).collect()
+}
+
+/// The contour through an anchor, in the anchor's cell. Of an endless one, what is in the sphere or the cell.
+pub fn through(analysis: &Analysis, anchor: Anchor, within: Option<Sphere>) -> Option<Welded> {
+    let label = analysis.tree.label(anchor.crossing)?;
+    let contour = Contour { arc: label.arc, level: anchor.crossing.level() };
+    if analysis.tree.extent(contour) != Extent::Finite {
+        return at_level(analysis, contour.level, within, |other| other.arc == label.arc).pop();
+    }
+    Some(Welded { contour, label, surface: whole(&analysis.map, anchor)? })
+}
+
+fn whole(map: &MapData, anchor: Anchor) -> Option<Surface> {
+    let mut surface = Surface::of(&trace_from(&map.grid, anchor.crossing, Primitives::WELDABLE, usize::MAX)?);
+    let cells = map.cells_between(anchor.crossing.position(&map.grid), anchor.position).as_ivec3();
+    if cells != IVec3::ZERO {
+        surface.move_by_cells(&map.grid, cells);
+    }
+    Some(surface)
+}
+
+impl Welded {
+    /// With its triangles facing away from what it encloses, as mesh programs expect.
+    pub fn to_mesh(&self, name: String, colour: Colour, encloses_pit: bool) -> Mesh {
+        let outwards = if encloses_pit { -1.0 } else { 1.0 };
+        let turn = |&[a, b, c]: &[u32; 3]| if encloses_pit { [a, c, b] } else { [a, b, c] };
+        Mesh {
+            name,
+            colour,
+            positions: self.surface.positions().iter().map(glam::Vec3::to_array).collect(),
+            normals: self.surface.normals().iter().map(|&normal| (outwards * normal).into()).collect(),
+            triangles: self.surface.triangles().iter().map(turn).collect(),
+        }
+    }
+}

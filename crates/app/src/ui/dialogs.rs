@@ -1,0 +1,125 @@
+//! The questions that stop the window until they are answered.
+
+use egui::{ComboBox, Context, Id, Key, Modal, Ui};
+
+use super::Window;
+use super::file_dialog::{PathDialog, Purpose};
+use super::keys::Action;
+use super::widgets::aside;
+use crate::crystal::{ColumnChoices, Columns, OpenOptions};
+use crate::scene::files::Source;
+use crate::scene::opening::Question;
+
+pub enum Dialog {
+    Path(PathDialog),
+    Columns(Box<ColumnsDialog>),
+    GoTo { query: String, problem: Option<String> },
+    Quit,
+}
+
+pub struct ColumnsDialog {
+    source: Source,
+    choices: ColumnChoices,
+    chosen: Columns,
+    is_difference: bool,
+    /// Why no map opened by itself.
+    problem: Option<String>,
+}
+
+impl Dialog {
+    pub fn columns(source: Source, choices: ColumnChoices, problem: Option<String>) -> Self {
+        let first = |labels: &[String]| labels.first().cloned().unwrap_or_default();
+        let chosen =
+            Columns { amplitude: first(&choices.amplitudes), phase: first(&choices.phases), weight: None };
+        Self::Columns(Box::new(ColumnsDialog { source, choices, chosen, is_difference: false, problem }))
+    }
+}
+
+impl Window {
+    pub(super) fn show_dialog(&mut self, context: &Context) {
+        match self.scene.question.take_if(|_| self.dialog.is_none()) {
+            Some(Question::Columns { source, choices, problem }) => {
+                self.dialog = Some(Dialog::columns(source, choices, Some(problem)))
+            }
+            Some(Question::MovedFile { scene, place }) => self.ask_for_path(Purpose::Find { scene, place }),
+            None => {}
+        }
+        let Some(mut dialog) = self.dialog.take() else { return };
+        let modal = Modal::new(Id::unique(std::mem::discriminant(&dialog))).show(context, |ui| {
+            ui.set_max_width(480.0);
+            ui.spacing_mut().item_spacing.y = 7.0;
+            match &mut dialog {
+                Dialog::Path(own) => self.path_dialog(ui, own),
+                Dialog::Columns(own) => self.columns_dialog(ui, own),
+                Dialog::GoTo { query, problem } => self.go_to_dialog(ui, query, problem),
+                Dialog::Quit => self.quit_dialog(ui),
+            }
+        });
+        if modal.inner && !modal.should_close() {
+            self.dialog = Some(dialog);
+        }
+    }
+
+    fn columns_dialog(&mut self, ui: &mut Ui, dialog: &mut ColumnsDialog) -> bool {
+        ui.heading("Which columns make the map?");
+        let reason = if dialog.problem.is_some() { " has none of the usual pairs." } else { "" };
+        aside(ui, format!("{}{reason}", dialog.source.name()));
+        let mut weight = dialog.chosen.weight.clone().unwrap_or("none".to_owned());
+        let weights = [&["none".to_owned()], &dialog.choices.weights[..]].concat();
+        let fields = [
+            ("Amplitude", &mut dialog.chosen.amplitude, &dialog.choices.amplitudes),
+            ("Phase", &mut dialog.chosen.phase, &dialog.choices.phases),
+            ("Weight", &mut weight, &weights),
+        ];
+        for (name, chosen, labels) in fields {
+            ComboBox::from_label(name).selected_text(chosen.clone()).width(180.0).show_ui(ui, |ui| {
+                labels.iter().for_each(|label| drop(ui.selectable_value(chosen, label.clone(), label)));
+            });
+        }
+        dialog.chosen.weight = dialog.choices.weights.contains(&weight).then_some(weight);
+        ui.checkbox(&mut dialog.is_difference, "It is a difference map");
+        let (makes, cancels) =
+            ui.horizontal(|ui| (ui.button("Make the map").clicked(), ui.button("Cancel").clicked())).inner;
+        if makes {
+            let (columns, difference) = (Some(dialog.chosen.clone()), dialog.is_difference.then_some(true));
+            let options = OpenOptions { columns, difference, ..dialog.source.options.clone() };
+            self.scene.open(dialog.source.path.iter().cloned().collect(), options);
+        }
+        !(makes || cancels)
+    }
+
+    fn go_to_dialog(&mut self, ui: &mut Ui, query: &mut String, problem: &mut Option<String>) -> bool {
+        ui.heading("Go to a residue");
+        let field =
+            ui.add(egui::TextEdit::singleline(query).hint_text("A93, or A/93/CA")).accessible_name("Residue");
+        let is_entered = ui.input(|input| input.key_pressed(Key::Enter));
+        field.request_focus();
+        problem.iter().for_each(|problem| drop(ui.colored_label(ui.visuals().error_fg_color, problem)));
+        let (goes, cancels) =
+            ui.horizontal(|ui| (ui.button("Go there").clicked(), ui.button("Cancel").clicked())).inner;
+        if goes || is_entered {
+            *problem = self.scene.go_to_residue(query).err();
+            return problem.is_some();
+        }
+        !cancels
+    }
+
+    fn quit_dialog(&mut self, ui: &mut Ui) -> bool {
+        ui.heading("Save the scene before quitting?");
+        ui.label("It has changes that are not saved.");
+        let buttons = ui
+            .horizontal(|ui| {
+                ["Save and quit", "Quit without saving", "Cancel"].map(|name| ui.button(name).clicked())
+            })
+            .inner;
+        match buttons {
+            [true, ..] if self.scene.saved_path().is_some() => {
+                self.act(&ui.ctx().clone(), Action::Save);
+                self.may_close = !self.scene.has_unsaved_work();
+            }
+            [true, ..] => self.ask_for_path(Purpose::SaveScene { then_quit: true }),
+            [_, quits, _] => self.may_close = quits,
+        }
+        !buttons.contains(&true)
+    }
+}

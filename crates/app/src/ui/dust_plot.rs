@@ -1,0 +1,128 @@
+//! How many peaks survive each threshold. Noise is the steep fall, and signal the shelf after it.
+
+use egui::{Align2, FontId, Pos2, Sense, Shape, Ui, WidgetInfo, pos2, vec2};
+use rhotree_topology::{Measure, PeakId};
+
+use super::widgets::{choice, colour};
+use crate::scene::analysis::Analysis;
+use crate::scene::level::{counted, figure};
+use crate::scene::palette;
+use crate::scene::settings::Dust;
+
+const HEIGHT: f32 = 70.0;
+/// The axis spans this many powers of ten.
+const DECADES: f64 = 3.0;
+
+const MEASURES: [(Measure, &str, &str); 3] = [
+    (
+        Measure::Persistence,
+        "Persistence",
+        "How far a peak rises above the level at which it joins a higher one",
+    ),
+    (Measure::Volume, "Volume", "The volume of a peak's density just before it joins a higher one"),
+    (
+        Measure::Integral,
+        "Integral",
+        "The density that a peak holds above the level at which it joins a higher one",
+    ),
+];
+
+pub fn show(ui: &mut Ui, analysis: &Analysis, dust: &mut Dust) {
+    let (map, peaks) = (&analysis.map, analysis.tree.peaks());
+    let before = dust.measure;
+    ui.horizontal(|ui| choice(ui, &mut dust.measure, &MEASURES));
+    if dust.measure != before && dust.threshold > 0.0 {
+        // As many peaks survive as did.
+        let last = peaks
+            .survivors(dust.measure, 0.0)
+            .get(peaks.survivors(before, dust.threshold).len().saturating_sub(1));
+        dust.threshold = last.map_or(0.0, |&peak| peaks[peak].measure(dust.measure));
+    }
+    let (unit, suffix) = match dust.measure {
+        Measure::Persistence => (map.sigma(), " σ"),
+        Measure::Volume => (1.0, " Å³"),
+        _ => (1.0, ""),
+    };
+    plot(ui, analysis, dust, unit);
+    ui.horizontal(|ui| {
+        ui.label("Hide under");
+        let mut shown = dust.threshold / unit;
+        let speed = (0.01 * shown).max(0.002);
+        let field = egui::DragValue::new(&mut shown)
+            .speed(speed)
+            .range(0.0..=1e30)
+            .max_decimals(4)
+            .suffix(suffix)
+            .update_while_editing(false);
+        if ui.add(field).accessible_name("Dust threshold").changed() {
+            dust.threshold = shown * unit;
+        }
+        if dust.threshold > 0.0 && ui.small_button("Off").clicked() {
+            dust.threshold = 0.0;
+        }
+    });
+}
+
+fn plot(ui: &mut Ui, analysis: &Analysis, dust: &mut Dust, unit: f64) {
+    let peaks = analysis.tree.peaks();
+    let (rect, response) =
+        ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::click_and_drag());
+    // The first peak holds the whole map, so the second sets the scale.
+    let ranked = peaks.survivors(dust.measure, 0.0);
+    let largest = ranked
+        .get(1)
+        .or(ranked.first())
+        .map_or(1.0, |&peak: &PeakId| 1.5 * peaks[peak].measure(dust.measure));
+    let smallest = match dust.measure {
+        Measure::Persistence => largest / 10_f64.powf(DECADES),
+        Measure::Volume => 0.7 * analysis.map.grid.voxel_volume(),
+        _ => ranked.get(ranked.len() * 4 / 5).map_or(0.1, |&peak| peaks[peak].measure(dust.measure)),
+    };
+    let span = (largest / smallest).max(10.0).ln();
+    let threshold_at =
+        |x: f32| smallest * (span * f64::from((x - rect.left()) / rect.width()).min(1.0)).exp();
+    let x_of = |threshold: f64| {
+        rect.left() + rect.width() * ((threshold / smallest).ln() / span).clamp(0.0, 1.0) as f32
+    };
+    if let Some(pointer) = response.interact_pointer_pos() {
+        dust.threshold = if pointer.x <= rect.left() + 3.0 { 0.0 } else { threshold_at(pointer.x) };
+    }
+    response.widget_info(|| WidgetInfo::slider(true, dust.threshold / unit, "Persistence plot"));
+    response.on_hover_cursor(egui::CursorIcon::ResizeHorizontal).on_hover_text(
+        "How many peaks survive each threshold. Noise is the steep fall, and signal is what stands out after it. Drag to set the threshold.",
+    );
+
+    let (painter, visuals) = (ui.painter_at(rect), ui.visuals());
+    painter.rect_filled(rect, 3.0, visuals.extreme_bg_color);
+    let small = FontId::proportional(10.0);
+    let powers = (smallest / unit).log10().ceil() as i32..=(largest / unit).log10().floor() as i32;
+    for power in powers.clone().step_by(1 + powers.count() / 6) {
+        let x = x_of(10_f64.powi(power) * unit);
+        painter.vline(x, rect.y_range(), (1.0, visuals.faint_bg_color));
+        let text = if power.abs() < 4 { 10_f64.powi(power).to_string() } else { format!("1e{power}") };
+        painter.text(
+            pos2(x + 2.0, rect.bottom()),
+            Align2::LEFT_BOTTOM,
+            text,
+            small.clone(),
+            visuals.weak_text_color(),
+        );
+    }
+    let height =
+        |count: usize| (count as f32).ln_1p() / (peaks.len() as f32).ln_1p().max(1.0) * (rect.height() - 6.0);
+    let point =
+        |x: f32| pos2(x, rect.bottom() - height(peaks.survivors(dust.measure, threshold_at(x)).len()));
+    let curve: Vec<Pos2> =
+        (0..=rect.width() as usize / 2).map(|step| point(rect.left() + 2.0 * step as f32)).collect();
+    painter.add(Shape::line(curve, (1.5, colour(palette::distinct(3)))));
+    let x = x_of(dust.threshold.max(f64::MIN_POSITIVE));
+    painter.rect_filled(rect.with_max_x(x), 3.0, visuals.panel_fill.gamma_multiply(0.6));
+    painter.vline(x + 1.0, rect.y_range(), (2.0, visuals.strong_text_color()));
+    let kept = peaks.survivors(dust.measure, dust.threshold).len();
+    let text = if dust.threshold > 0.0 {
+        format!("{} over {}", counted(kept, "peak", "peaks"), figure(dust.threshold / unit))
+    } else {
+        counted(kept, "peak", "peaks")
+    };
+    painter.text(rect.right_top() + vec2(-4.0, 2.0), Align2::RIGHT_TOP, text, small, visuals.text_color());
+}

@@ -1,0 +1,264 @@
+//! Asking for a path: in a field, or in the system's dialog where there is one.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, TryRecvError, channel};
+use std::time::{Duration, Instant};
+
+use egui::{Context, DragValue, Key, Ui};
+
+use super::Window;
+use super::dialogs::Dialog;
+use super::widgets::aside;
+use crate::scene::NoticeKind;
+use crate::scene::exports::{Export, MOST_PIXELS_A_SIDE, check_image_size};
+use crate::scene::saved::{self, SavedScene};
+
+/// With no portal and no zenity the dialog answers at once, just as if it had been cancelled.
+const TOO_QUICK_FOR_A_PERSON: Duration = Duration::from_millis(600);
+
+#[derive(Clone)]
+pub enum Purpose {
+    Open,
+    SaveScene {
+        then_quit: bool,
+    },
+    Image,
+    Export(Export),
+    /// Where a file of a saved scene has moved to.
+    Find {
+        scene: Box<SavedScene>,
+        place: usize,
+    },
+}
+
+impl Purpose {
+    /// The title, and the endings that can be written, with the usual one first.
+    fn describe(&self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            Self::Open => ("Open", &[]),
+            Self::Find { .. } => ("A file has moved", &[]),
+            Self::SaveScene { .. } => ("Save the scene", &[saved::EXTENSION]),
+            Self::Image => ("Export a picture", &["png"]),
+            Self::Export(Export::Meshes) => {
+                ("Export the selected contours, or else all on show", &["ply", "obj", "stl", "gltf", "glb"])
+            }
+            Self::Export(Export::MaskedMap) => ("Export the selected density", &["ccp4", "map", "mrc"]),
+            Self::Export(Export::Tree) => ("Export the tree", &["svg", "json"]),
+            Self::Export(Export::PeakTable | Export::BlobTable) => ("Export the table", &["csv"]),
+            Self::Export(Export::PeakMarkers) => ("Export the peaks as markers", &["pdb"]),
+        }
+    }
+}
+
+pub struct PathDialog {
+    purpose: Purpose,
+    text: String,
+    problem: Option<String>,
+    size: [u32; 2],
+    is_transparent: bool,
+    wants_focus: bool,
+}
+
+pub struct SystemDialog {
+    answer: Receiver<(Vec<PathBuf>, Duration)>,
+}
+
+impl Window {
+    pub(super) fn ask_for_path(&mut self, purpose: Purpose) {
+        let known = self.scene.saved_path().or(self.known_files.first().map(PathBuf::as_path));
+        let stem = known.and_then(Path::file_stem).unwrap_or("sample".as_ref()).display().to_string();
+        let folder = self
+            .scene
+            .saved_path()
+            .and_then(Path::parent)
+            .map(PathBuf::from)
+            .or_else(|| std::env::current_dir().ok())
+            .unwrap_or_default();
+        let suffix = match purpose {
+            Purpose::Export(Export::MaskedMap) => "_selected",
+            Purpose::Export(Export::PeakTable | Export::PeakMarkers) => "_peaks",
+            Purpose::Export(Export::BlobTable) => "_blobs",
+            Purpose::Export(Export::Tree) => "_tree",
+            _ => "",
+        };
+        let suggested =
+            purpose.describe().1.first().map(|ending| folder.join(format!("{stem}{suffix}.{ending}")));
+        let text = suggested.map(|path| path.display().to_string()).unwrap_or_default();
+        let size = self.viewport.drawn().map_or([1600, 1200], |(_, size)| size.map(|side| 2 * side));
+        self.dialog = Some(Dialog::Path(PathDialog {
+            purpose,
+            text,
+            problem: None,
+            size,
+            is_transparent: false,
+            wants_focus: true,
+        }));
+    }
+
+    /// Opens the system's dialog on a thread of its own, so that the window goes on drawing.
+    pub(super) fn browse(&mut self, context: &Context, purpose: Purpose) {
+        let (title, endings) = purpose.describe();
+        let mut dialog = rfd::AsyncFileDialog::new().set_title(title);
+        if let Some(folder) = self.preferences.recent.first().and_then(|path| path.parent()) {
+            dialog = dialog.set_directory(folder);
+        }
+        let chosen: std::pin::Pin<Box<dyn Future<Output = Option<Vec<rfd::FileHandle>>> + Send>> =
+            match endings.first() {
+                None => Box::pin(dialog.pick_files()),
+                Some(ending) => {
+                    let chosen = dialog
+                        .add_filter(endings.join(", "), endings)
+                        .set_file_name(format!("rhotree.{ending}"))
+                        .save_file();
+                    Box::pin(async { chosen.await.map(|file| vec![file]) })
+                }
+            };
+        let ((sender, answer), context, start) = (channel(), context.clone(), Instant::now());
+        // If there is no thread, the dropped sender reads as there being no dialog.
+        let _ = std::thread::Builder::new().spawn(move || {
+            let paths =
+                pollster::block_on(chosen).into_iter().flatten().map(|file| file.path().to_owned()).collect();
+            let _ = sender.send((paths, start.elapsed()));
+            context.request_repaint();
+        });
+        self.system_dialog = Some(SystemDialog { answer });
+    }
+
+    pub(super) fn take_system_dialog_answer(&mut self) {
+        let (paths, waited) = match self.system_dialog.as_ref().map(|dialog| dialog.answer.try_recv()) {
+            None | Some(Err(TryRecvError::Empty)) => return,
+            Some(answer) => answer.unwrap_or_default(),
+        };
+        self.system_dialog = None;
+        let is_missing = paths.is_empty() && waited < TOO_QUICK_FOR_A_PERSON;
+        if is_missing && self.dialog.is_none() {
+            self.ask_for_path(Purpose::Open);
+        }
+        match &mut self.dialog {
+            Some(Dialog::Path(dialog)) if is_missing => {
+                dialog.problem = Some("This desktop has no file dialog. Type the path here.".to_owned())
+            }
+            Some(Dialog::Path(dialog)) if !matches!(dialog.purpose, Purpose::Open) => {
+                dialog.text = paths.first().map_or(dialog.text.clone(), |path| path.display().to_string());
+                dialog.wants_focus = true;
+            }
+            _ if !paths.is_empty() => {
+                self.dialog = None;
+                self.scene.open(paths, Default::default());
+            }
+            _ => {}
+        }
+    }
+
+    /// Returns whether the dialog stays open.
+    pub(super) fn path_dialog(&mut self, ui: &mut Ui, dialog: &mut PathDialog) -> bool {
+        let (title, endings) = dialog.purpose.describe();
+        ui.heading(title);
+        match &dialog.purpose {
+            Purpose::Open => {
+                aside(ui, "A map, an MTZ, a model or a saved scene; or a code, such as 1cbs or emd-1080.")
+            }
+            Purpose::Find { scene, place } => {
+                aside(
+                    ui,
+                    format!(
+                        "The scene needs {}, which is not there. Where is it now?",
+                        scene.expected_path(*place).unwrap_or_default().display()
+                    ),
+                );
+            }
+            _ if endings.len() > 1 => {
+                aside(ui, format!("The ending chooses the format: .{}", endings.join(", .")))
+            }
+            _ => {}
+        }
+        let mut is_entered = false;
+        ui.horizontal(|ui| {
+            let field = ui
+                .add(egui::TextEdit::singleline(&mut dialog.text).desired_width(380.0))
+                .accessible_name("Path");
+            is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            if std::mem::take(&mut dialog.wants_focus) {
+                field.request_focus();
+            }
+            if ui.button("Browse…").clicked() {
+                self.browse(&ui.ctx().clone(), dialog.purpose.clone());
+            }
+        });
+        if matches!(dialog.purpose, Purpose::Image) {
+            ui.horizontal(|ui| {
+                for (side, name) in dialog.size.iter_mut().zip(["Width", "Height"]) {
+                    ui.add(DragValue::new(side).range(1..=MOST_PIXELS_A_SIDE).prefix(format!("{name} ")))
+                        .accessible_name(name);
+                }
+                ui.checkbox(&mut dialog.is_transparent, "Transparent background");
+            });
+        }
+        if let Some(problem) = &dialog.problem {
+            ui.add(egui::Label::new(egui::RichText::new(problem).color(ui.visuals().error_fg_color)).wrap());
+        }
+
+        let path = typed_path(&dialog.text, endings);
+        let replaces =
+            !endings.is_empty() && path.is_file() && Some(path.as_path()) != self.scene.saved_path();
+        if replaces {
+            ui.colored_label(ui.visuals().warn_fg_color, "There is already a file of this name.");
+        }
+        let verb = if endings.is_empty() {
+            "Open it"
+        } else if replaces {
+            "Replace it"
+        } else {
+            "Write it"
+        };
+        let buttons = ui.horizontal(|ui| (ui.button(verb).clicked(), ui.button("Cancel").clicked())).inner;
+        // Replacing a file takes a click, never a reflex.
+        if (buttons.0 || (is_entered && !replaces)) && !dialog.text.trim().is_empty() {
+            dialog.problem = self.use_path(dialog, path).err();
+            dialog.wants_focus = true;
+            return dialog.problem.is_some();
+        }
+        !buttons.1
+    }
+
+    fn use_path(&mut self, dialog: &PathDialog, path: PathBuf) -> Result<(), String> {
+        match dialog.purpose.clone() {
+            Purpose::Open => self.scene.open(vec![path], Default::default()),
+            Purpose::Find { .. } if !path.is_file() => {
+                return Err(format!("There is no file {}.", path.display()));
+            }
+            Purpose::Find { mut scene, place } => {
+                scene.relocate(place, path);
+                self.scene.resume(*scene);
+            }
+            Purpose::SaveScene { then_quit } => {
+                self.scene.save(&path)?;
+                self.scene.notify(NoticeKind::Done, format!("Saved {}.", path.display()));
+                self.may_close = then_quit;
+            }
+            Purpose::Image => {
+                check_image_size(dialog.size)?;
+                let pixels = self
+                    .viewport
+                    .image(dialog.size, dialog.is_transparent)
+                    .map_err(|error| error.to_string())?;
+                self.scene.export_image(path, dialog.size, pixels)?;
+            }
+            Purpose::Export(export) => self.scene.export(export, path)?,
+        }
+        Ok(())
+    }
+}
+
+/// Takes a path as a shell or a file manager would give it, and adds the usual ending if it has none that fits.
+fn typed_path(text: &str, endings: &[&str]) -> PathBuf {
+    let text = text.trim().trim_matches(['"', '\'']);
+    let at_home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    let mut path = at_home.unwrap_or_else(|| text.into());
+    let fits =
+        path.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)));
+    if let Some(usual) = endings.first().filter(|_| !fits) {
+        path.add_extension(usual);
+    }
+    path
+}

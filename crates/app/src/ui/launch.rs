@@ -1,0 +1,50 @@
+//! Opens the window, or says plainly why it cannot.
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use anyhow::{anyhow, bail};
+use rhotree_render::{Gpu, RenderError};
+
+use super::{Launch, Window};
+use crate::crystal::OpenOptions;
+use crate::scene::files::SAMPLE;
+use crate::scene::opening::Start;
+use crate::scene::preferences::Preferences;
+
+const ICON: &[u8] = include_bytes!(concat!(env!("RHOTREE_ASSETS"), "/rhotree.png"));
+
+pub fn run(mut files: Vec<PathBuf>, options: OpenOptions, start: Start) -> anyhow::Result<()> {
+    if files.is_empty() {
+        files.push(SAMPLE.into());
+    }
+    let mut setup = egui_wgpu::WgpuSetupCreateNew::without_display_handle();
+    setup.device_descriptor = Arc::new(Gpu::descriptor);
+    setup.instance_descriptor.flags = wgpu::InstanceFlags::empty().with_env();
+    let mut viewport = egui::ViewportBuilder::default()
+        .with_app_id("rhotree")
+        .with_inner_size([1280.0, 800.0])
+        .with_min_inner_size([800.0, 500.0]);
+    viewport.icon = eframe::icon_data::from_png_bytes(ICON).ok().map(Arc::new);
+    let wgpu_options = egui_wgpu::WgpuConfiguration { wgpu_setup: setup.into(), ..Default::default() };
+    let native = eframe::NativeOptions { viewport, wgpu_options, ..Default::default() };
+
+    let failure = Arc::new(OnceLock::new());
+    let launch = Launch { files, options, start, preferences: Preferences::usual_path() };
+    let create = |creation: &eframe::CreationContext| {
+        Ok(Box::new(Window { failure: Arc::clone(&failure), ..Window::new(creation, launch)? })
+            as Box<dyn eframe::App>)
+    };
+    let outcome = eframe::run_native("rhotree", native, Box::new(create));
+    if let Some(failure) = failure.get() {
+        bail!("{failure}");
+    }
+    outcome.map_err(|error| match error {
+        eframe::Error::Wgpu(_) => anyhow!("cannot open the window: {}", RenderError::NoDriver),
+        eframe::Error::WinitEventLoop(_) | eframe::Error::Winit(_) => anyhow!(
+            "cannot open the window: there is no display, or a library that it needs is missing. \
+             Subcommands such as `rhotree render demo -o demo.png` need none; see `rhotree --help`."
+        ),
+        other => anyhow!("cannot open the window: {other}"),
+    })
+}

@@ -1,0 +1,87 @@
+//! The real window on a virtual X server, driven by real pointer and key events.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use serde_json::Value;
+
+/// Ends the process when the test does.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+fn wait_until(what: &str, mut is_done: impl FnMut() -> bool) {
+    let is_met = (0..400).any(|_| {
+        std::thread::sleep(Duration::from_millis(250));
+        is_done()
+    });
+    assert!(is_met, "gave up waiting until {what}");
+}
+
+#[test]
+fn the_window_draws_the_sample_and_saves_a_pin_made_with_the_mouse() {
+    let folder = tempfile::tempdir().unwrap();
+    let arguments = "-displayfd 1 -screen 0 1280x800x24 -nolisten tcp -noreset".split(' ');
+    let server = Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+    let mut server = Running(server.expect("Xvfb is missing; scripts/test installs it"));
+    let display =
+        format!(":{}", BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap());
+    let on_display = |program: &str, line: &str| {
+        let mut command = Command::new(program);
+        command
+            .args(line.split_whitespace())
+            .current_dir(folder.path())
+            .env("DISPLAY", &display)
+            .env_remove("WAYLAND_DISPLAY");
+        command
+    };
+    let xdotool = |line: &str| on_display("xdotool", line).output().unwrap().status.success();
+    let count_pixels = |area: &str, is_counted: fn(&[u8]) -> bool| {
+        let shot =
+            on_display("import", &format!("-window root -crop {area} -depth 8 rgb:-")).output().unwrap();
+        shot.stdout.chunks(3).filter(|pixel| is_counted(pixel)).count()
+    };
+    let (view, tree) = ("640x420+265+30", "940x200+320+560");
+    let is_surface = |pixel: &[u8]| pixel[2] > 110 && pixel[2] > pixel[0].saturating_add(25);
+
+    let mut window = Running(
+        on_display(env!("CARGO_BIN_EXE_rhotree"), "").env("RHOTREE_CONFIG", folder.path()).spawn().unwrap(),
+    );
+    wait_until("the window opens", || xdotool("search --onlyvisible --name rhotree windowfocus"));
+    wait_until("the sample is drawn", || count_pixels(view, is_surface) > 10_000);
+    wait_until("the tree is drawn", || {
+        count_pixels(tree, |pixel| pixel.iter().all(|&part| part > 150)) > 300
+    });
+
+    let before = count_pixels(view, is_surface);
+    assert!(xdotool("mousemove 130 110 sleep .5 mousedown 1 sleep .5 mousemove 200 110 sleep .5 mouseup 1"));
+    wait_until("the level has risen", || count_pixels(view, is_surface) < before / 2);
+
+    // The trunk is the column with the most ink.
+    let shot =
+        on_display("import", &format!("-window root -crop {tree} -depth 8 gray:-")).output().unwrap().stdout;
+    let trunk = (0..940)
+        .max_by_key(|&x| shot.iter().skip(x).step_by(940).filter(|&&grey| grey > 120).count())
+        .unwrap()
+        + 320;
+    assert!(xdotool(&format!("mousemove {trunk} 720 sleep .5 click 1")));
+    wait_until("the pin is drawn", || count_pixels(view, |pixel| pixel[0] > 120 && pixel[2] < 50) > 10_000);
+
+    assert!(xdotool("key ctrl+s sleep 1.5 key Return"));
+    wait_until("the scene is saved", || folder.path().join("sample.rhotree").exists());
+    assert!(xdotool("key ctrl+q"));
+    wait_until("the window closes", || window.0.try_wait().unwrap().is_some());
+    assert!(window.0.wait().unwrap().success());
+    let saved: Value =
+        serde_json::from_slice(&std::fs::read(folder.path().join("sample.rhotree")).unwrap()).unwrap();
+    let settings = &saved["maps"][0]["settings"];
+    assert!(
+        settings["level"].as_f64().unwrap() > 3.0 && settings["pins"][0]["level"].as_f64().unwrap() < 2.0
+    );
+}

@@ -1,0 +1,84 @@
+use std::path::{Path, PathBuf};
+
+use rand::{Rng, SeedableRng};
+
+use super::fixtures::scene_of;
+use crate::scene::NoticeKind;
+use crate::scene::preferences::Preferences;
+use crate::scene::settings::{Colouring, Mode};
+
+fn sample(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/samples").join(name)
+}
+
+#[test]
+fn a_scene_of_version_1_opens_whole() {
+    let scene = scene_of(vec![sample("scene-1.rhotree")], None);
+    assert_eq!(scene.notices, []);
+    let entry = scene.active().unwrap();
+    let settings = &entry.settings;
+    assert_eq!(
+        (settings.mode, settings.colouring, settings.level, settings.shells.len()),
+        (Mode::Level, Colouring::ByContour, 3.6, 1)
+    );
+    assert_eq!(
+        (settings.pins[0].name.as_str(), settings.pins[0].level, settings.hidden.len()),
+        ("weak methyl", 2.0, 1)
+    );
+    assert!(scene.state.extras.unit_cell && scene.state.extras.section.is_some() && scene.view.field == 9.0);
+    let (drawing, tree) = (scene.drawing(entry.id).unwrap().1, &scene.active_analysis().unwrap().tree);
+    let (pinned, hidden) = (1, 2);
+    assert_eq!(
+        drawing.contours,
+        Some(tree.contours_at(3.6).len() + tree.contours_at(3.5).len() + pinned - hidden)
+    );
+    assert!(drawing.notes.is_empty() && !scene.has_unsaved_work());
+}
+
+#[test]
+fn preferences_of_version_1_open_whole() {
+    let read = Preferences::read(&sample("preferences-1.json")).unwrap();
+    assert!(read.light_theme && read.wheel_zooms && read.has_seen_hint && !read.reloads_changed_files);
+    assert_eq!(read.recent, [PathBuf::from("refined.mtz")]);
+}
+
+#[test]
+fn newer_files_are_refused_with_the_reason() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("newer");
+    std::fs::write(&path, r#"{"rhotree_scene": 2, "other": []}"#).unwrap();
+    assert!(scene_of(vec![path.clone()], None).notices[0].text.contains("newer: this scene has version 2"));
+    std::fs::write(&path, r#"{"rhotree_preferences": 2}"#).unwrap();
+    assert!(Preferences::read(&path).unwrap_err().contains("from a newer rhotree"));
+}
+
+#[test]
+fn a_damaged_scene_opens_or_is_refused_by_name() {
+    let text = std::fs::read_to_string(sample("scene-1.rhotree")).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("damaged.rhotree");
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(8);
+    let digits: Vec<usize> =
+        text.match_indices(|character: char| character.is_ascii_digit()).map(|(at, _)| at).collect();
+    let mut refused = 0;
+    for turn in 0..60 {
+        let mut damaged = text.clone();
+        match turn % 4 {
+            0 => damaged.truncate(random.random_range(0..text.len() - 2)),
+            _ => damaged.insert_str(
+                digits[random.random_range(0..digits.len())] + 1,
+                ["e30", "e300", "99999", "e-44"][random.random_range(0..4)],
+            ),
+        }
+        std::fs::write(&path, damaged).unwrap();
+        for notice in scene_of(vec![path.clone()], None).notices {
+            assert!(
+                notice.kind == NoticeKind::Error && notice.text.contains("damaged.rhotree"),
+                "turn {turn}: {}",
+                notice.text
+            );
+            refused += 1;
+        }
+    }
+    assert!((15..60).contains(&refused));
+}
