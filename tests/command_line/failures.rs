@@ -17,7 +17,7 @@ fn a_failure_names_the_file_and_the_cause_and_writes_nothing() {
     std::fs::write(here.join("short.npy"), &whole[..5000]).unwrap();
     std::fs::write(here.join("map.ply"), &whole).unwrap();
     assert_fails(here, "info missing.map --json", 1, &["missing.map"]);
-    assert_fails(here, "contour short.npy --level 1 -o out.ply", 1, &["short.npy", "truncated"]);
+    assert_fails(here, "contour short.npy --level 1 -o out.ply", 1, &["short.npy", "cut short"]);
     assert_fails(here, "peaks two.npy --map 2", 1, &["two.npy", "no map 2"]);
     assert_fails(here, "peaks two.npy --unmodelled", 1, &["two.npy", "needs a model"]);
     assert_fails(here, "contour two.npy --level 1 --floor 2", 1, &["two.npy", "floor"]);
@@ -30,7 +30,7 @@ fn a_failure_names_the_file_and_the_cause_and_writes_nothing() {
         1,
         &["smaller radius"],
     );
-    assert_fails(here, "render short.npy -o out.png", 1, &["short.npy", "truncated"]);
+    assert_fails(here, "render short.npy -o out.png", 1, &["short.npy", "cut short"]);
     assert_fails(here, "info 1abc", 1, &["1abc", "connection"]);
     assert_eq!(
         (std::fs::read_dir(here).unwrap().count(), std::fs::read(here.join("map.ply")).unwrap()),

@@ -1,4 +1,4 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, BinaryHeap};
 
 use glam::{DAffine3, IVec3};
 use ndarray::Array3;
@@ -41,16 +41,19 @@ fn neighbours(grid: &Grid, sign: f32, point: IVec3) -> Vec<(IVec3, f32)> {
 
 /// Floods from a point, best connection first. Gives each point with the level down to which it is reached.
 fn flood(grid: &Grid, sign: f32, start: IVec3, wraps: bool) -> impl Iterator<Item = (IVec3, f32)> {
-    let mut frontier = vec![(start, sign * grid.values()[grid.sample_at(start).unwrap()])];
+    /// In a crystal the flood would never end.
+    const REACH: i32 = 18;
+    // Values lie above −2, so these bits sort as they do.
+    let entry = |point: IVec3, level: f32| ((f64::from(level) + 2.0).to_bits(), point.to_array(), level.to_bits());
+    let mut frontier = BinaryHeap::from([entry(start, sign * grid.values()[grid.sample_at(start).unwrap()])]);
     let mut seen = BTreeSet::new();
     std::iter::from_fn(move || {
         loop {
-            let best = (0..frontier.len()).max_by(|&a, &b| frontier[a].1.total_cmp(&frontier[b].1))?;
-            let (point, level) = frontier.swap_remove(best);
-            if seen.insert(if wraps { [grid.sample_at(point)? as i32, 0, 0] } else { point.to_array() }) {
-                frontier.extend(
-                    neighbours(grid, sign, point).into_iter().map(|(next, link)| (next, link.min(level))),
-                );
+            let (_, point, level) = frontier.pop()?;
+            let (point, level) = (IVec3::from(point), f32::from_bits(level));
+            let name = if wraps { [grid.sample_at(point)? as i32, 0, 0] } else { point.to_array() };
+            if (wraps || (point - start).abs().max_element() <= REACH) && seen.insert(name) {
+                frontier.extend(neighbours(grid, sign, point).into_iter().map(|(next, link)| entry(next, link.min(level))));
                 return Some((point, level));
             }
         }

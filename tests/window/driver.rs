@@ -112,7 +112,7 @@ impl Driver {
     pub fn wheel(&mut self, notches: f32, modifiers: Modifiers) {
         let (unit, phase, delta) = (egui::MouseWheelUnit::Line, egui::TouchPhase::Move, vec2(0.0, notches));
         self.harness.event_modifiers(
-            Event::MouseWheel { unit, delta, phase, modifiers, source: Default::default() },
+            Event::MouseWheel { unit, delta, phase, modifiers, source: egui::MouseWheelSource::Wheel },
             modifiers,
         );
     }

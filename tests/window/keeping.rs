@@ -43,7 +43,7 @@ fn files_open_by_path_and_by_drop_and_a_bad_one_leaves_the_scene() {
     let (broken, before) = (driver.path("broken.map"), driver.view_image());
     fs::write(&broken, &fs::read(&files[0]).unwrap()[..3000]).unwrap();
     drop_file(&mut driver, broken);
-    assert!(driver.shows("broken.map: ") && driver.shows("truncated"));
+    assert!(driver.shows("broken.map: ") && driver.shows("cut short"));
     assert!(driver.view_image() == before);
     driver.click("Dismiss");
 
@@ -194,7 +194,8 @@ fn everything_can_be_exported_but_never_over_an_input() {
         .unwrap();
     let mut pixels = vec![0; png.output_buffer_size().unwrap()];
     assert_eq!(png.next_frame(&mut pixels).unwrap().width, 300);
-    assert!([0, 255].iter().all(|alpha| pixels.chunks(4).any(|pixel| pixel[3] == *alpha)));
+    assert!(pixels.chunks(4).any(|pixel| pixel[3] == 0), "nothing is transparent");
+ assert!(pixels.chunks(4).any(|pixel| pixel[3] == 255), "nothing is opaque");
 
     let model = text(driver.path("crystal.pdb"));
     driver.export("Peaks as PDB", "crystal.pdb");

@@ -7,10 +7,9 @@ use glam::DVec3;
 use ndarray::{Array3, ShapeBuilder};
 use rayon::prelude::*;
 use rhotree_topology::{Cancelled, ContourTree, Grid, Measure, PeakId, Progress, Side, TreeOptions};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atoms::{Atoms, Placed};
-use super::copies::Copies;
 use super::jobs::{Request, Same};
 use super::map_data::MapData;
 
@@ -53,19 +52,29 @@ impl Request for BlobsRequest {
         let options = TreeOptions::default().floor(Some(level.next_down())).progress(progress.clone());
         let tree = ContourTree::with_options(&masked, &options)?;
         let peaks = tree.peaks();
-        let copies = Copies::find(&masked, map.symmetry.as_ref().filter(|_| !self.all_copies), peaks);
-
-        let mut members = FxHashMap::<PeakId, Vec<usize>>::default();
+        
+let mut members = FxHashMap::<PeakId, Vec<usize>>::default();
         for sample in (0..masked.values().len()).filter(|&sample| masked.values()[sample] >= level) {
             if let Some(peak) = tree.basin_of(sample, Side::High) {
                 members.entry(peaks.leader_at(peak, level)).or_default().push(sample);
             }
         }
-        let is_listed = |&(&leader, _): &(&PeakId, _)| {
-            let first = copies.first_of(leader);
-            first == leader || peaks.leader_at(first, level) == leader
-        };
-        let blob = |(&leader, samples): (&PeakId, &Vec<usize>)| {
+        let mut leaders: Vec<PeakId> = members.keys().copied().collect();
+        let integral = |leader: &PeakId| peaks[*leader].measure(Measure::Integral);
+        leaders.sort_by(|a, b| integral(b).total_cmp(&integral(a)).then(a.cmp(b)));
+        // Copies of a blob may have different summits, so a copy is whatever holds the image of a summit.
+        let operators = map.symmetry.iter().filter(|_| !self.all_copies).flat_map(|symmetry| symmetry.operators());
+        let mut copies = FxHashSet::default();
+        leaders.retain(|&leader| {
+            let is_first = !copies.contains(&leader);
+            let summit = masked.position(peaks[leader].sample());
+            let images = operators.clone().filter_map(|operator| masked.sample_at(map.point_near(operator.transform_point3(summit))));
+            let inside = images.filter(|&sample| masked.values()[sample] >= level);
+            copies.extend(inside.filter_map(|sample| Some(peaks.leader_at(tree.basin_of(sample, Side::High)?, level))));
+            is_first
+        });
+        let blob = |leader: PeakId| {
+ let samples = &members[&leader];
             let summit = masked.position(peaks[leader].sample());
             let weight = |sample: usize| {
                 (f64::from(sign * masked.values()[sample]) - map.baseline()).abs().max(f64::MIN_POSITIVE)
@@ -91,10 +100,8 @@ impl Request for BlobsRequest {
                 suitable_level: sign * shown_down_to.min(level.midpoint(values[0])),
             }
         };
-        let mut blobs: Vec<Blob> = members.iter().filter(is_listed).map(blob).collect();
-        blobs.sort_by(|a, b| b.integral.total_cmp(&a.integral));
-        Ok(blobs)
-    }
+        Ok(leaders.into_iter().map(blob).collect())
+}
 }
 
 impl BlobsRequest {

@@ -278,8 +278,10 @@ impl Tables {
                         drop(ui.add(egui::Label::new(RichText::new(text).size(11.5)).truncate()))
                     });
                 }
-                if row.response().accessible_name(format!("Row {}", number + 1)).clicked() {
-                    clicked = Some(number);
+                let (response, is_current) = (row.response(), self.row == Some(number));
+ response.widget_info(|| egui::WidgetInfo::selected(egui::Role::Button, true, is_current, format!("Row {}", number + 1)));
+ if response.clicked() {
+clicked = Some(number);
                 }
             });
         });

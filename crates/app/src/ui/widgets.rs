@@ -6,7 +6,7 @@ use rhotree_topology::Extent;
 use crate::scene::facts::Facts;
 use crate::scene::level::figure;
 use crate::scene::map_data::MapData;
-use crate::scene::palette::Colour;
+use crate::scene::palette::{self, Colour};
 
 pub fn set_style(context: &Context) {
     context.all_styles_mut(|style| {
@@ -28,13 +28,27 @@ pub fn aside(ui: &mut Ui, text: impl Into<String>) {
     ui.add(egui::Label::new(RichText::new(text).weak()).wrap());
 }
 
+/// A colour, which opens a choice of safe ones and fields for any other.
 pub fn swatch(ui: &mut Ui, name: &str, value: &mut Colour) {
-    ui.scope(|ui| {
-        ui.spacing_mut().interact_size.x = 22.0;
-        let mut edited = *value;
-        if ui.color_edit_button_srgb(&mut edited).accessible_name(name).changed() {
-            *value = edited;
+    let patch = |fill: Colour| egui::Button::new("").fill(colour(fill)).min_size(egui::vec2(20.0, 16.0));
+    let button = ui.add(patch(*value)).accessible_name(name);
+    egui::Popup::menu(&button).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+        let usual = [palette::DENSITY, palette::SURFACE, palette::DIFFERENCE[0], palette::DIFFERENCE[1], [235; 3]];
+        for row in usual.into_iter().chain((0..9).map(palette::distinct)).collect::<Vec<_>>().chunks(7) {
+            ui.horizontal(|ui| {
+                for &offer in row {
+                    if ui.add(patch(offer)).accessible_name(format!("Colour {offer:?}")).clicked() {
+                        *value = offer;
+                        ui.close();
+                    }
+                }
+            });
         }
+        ui.horizontal(|ui| {
+            for (part, name) in value.iter_mut().zip(["Red", "Green", "Blue"]) {
+                ui.add(DragValue::new(part).prefix(format!("{} ", &name[..1]))).accessible_name(name);
+            }
+        });
     });
 }
 

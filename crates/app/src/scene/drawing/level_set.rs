@@ -62,7 +62,9 @@ struct Plan<'a> {
     grid: &'a Grid,
     halvings: usize,
     blocks: Vec<Block>,
+    /// An estimate, unless the blocks are too few to matter, and the blocks that it came from.
     triangles: Option<usize>,
+    polled: Vec<(Key, Contoured)>,
 }
 
 impl LevelSet {
@@ -79,22 +81,16 @@ impl LevelSet {
         let key = |halvings, block: Block| (level.to_bits(), wire, halvings, block.in_first_cell());
         let cached = |key: &Key| cache.blocks.get(key).filter(|_| is_same_map);
 
+        let primitives = if wire { Primitives::WIRE } else { Primitives::SOLID };
+        let contoured = |grid: &Grid, key: &Key| cached(key).cloned().unwrap_or_else(|| key.3.contour(grid, level, primitives).into());
         let plan_on = |grid, octree: &Octree, halvings| {
             let blocks = octree.blocks(grid, level, request.within);
-            let triangles_in = |&block: &Block| match cached(&key(halvings, block)) {
-                Some(known) => known.pieces.iter().map(|piece| piece.1 as usize).sum(),
-                None => block.contour(grid, level, Primitives::SOLID).triangle_count(),
-            };
-            let estimate = || {
-                // A prime stride follows no row of blocks.
-                let polled = (0..BLOCKS_POLLED)
-                    .into_par_iter()
-                    .map(|turn| triangles_in(&blocks[turn * 1_000_003 % blocks.len()]));
-                polled.sum::<usize>() * blocks.len() / BLOCKS_POLLED
-            };
-            let may_exceed =
-                blocks.len() > 4 * BLOCKS_POLLED && blocks.len() * TRIANGLES_IN_A_FULL_BLOCK > request.budget;
-            Plan { grid, halvings, triangles: may_exceed.then(estimate), blocks }
+            let count = if blocks.len() * TRIANGLES_IN_A_FULL_BLOCK > request.budget { BLOCKS_POLLED.min(blocks.len()) } else { 0 };
+            // A prime stride follows no row of blocks.
+            let keys = (0..count).into_par_iter().map(|turn| key(halvings, blocks[turn * 1_000_003 % blocks.len()]));
+            let polled: Vec<(Key, Contoured)> = keys.map(|key| (key, contoured(grid, &key))).collect();
+            let sum: usize = polled.iter().flat_map(|(_, block)| block.pieces.iter()).map(|piece| piece.1 as usize).sum();
+            Plan { grid, halvings, triangles: (sum * blocks.len()).checked_div(count), blocks, polled }
         };
         let mut plan = plan_on(&map.grid, &map.octree, 0);
         while plan.triangles > Some(request.budget)
@@ -115,13 +111,12 @@ impl LevelSet {
             (place, block.translation(plan.grid).as_vec3())
         };
         let copies = plan.blocks.iter().map(place_of).collect();
-        let primitives = if wire { Primitives::WIRE } else { Primitives::SOLID };
         let contour = |block: Block| {
             progress.check()?;
             let key = key(plan.halvings, block);
-            let mut contoured =
-                cached(&key).cloned().unwrap_or_else(|| block.contour(plan.grid, level, primitives).into());
-            if !is_same_tree || contoured.labels.len() != contoured.pieces.len() {
+            let polled = plan.polled.iter().find(|(other, _)| *other == key);
+ let mut contoured = polled.map_or_else(|| contoured(plan.grid, &key), |(_, known)| known.clone());
+if !is_same_tree || contoured.labels.len() != contoured.pieces.len() {
                 let label = |&(seed, _): &(Crossing, u32)| plan.label(request.analysis.as_ref()?, seed);
                 contoured.labels = contoured.pieces.iter().map(label).collect();
             }
