@@ -26,7 +26,9 @@
 mod contour;
 mod field;
 mod progress;
+mod sets;
 mod tree;
+pub mod zones;
 
 pub use contour::{
     Block, Crossing, Enclosed, Mesh, Octree, Piece, Primitives, RESTART, Sphere, Surface, Vertex, trace,

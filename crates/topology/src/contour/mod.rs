@@ -9,6 +9,7 @@
 
 mod block;
 mod cases;
+mod coarsen;
 mod follow;
 mod mesh;
 mod octree;
@@ -17,6 +18,7 @@ mod surface;
 mod trace;
 mod vertices;
 
+pub use coarsen::Coarsening;
 pub use mesh::{Crossing, Mesh, Piece, Primitives, RESTART, Vertex};
 pub use octree::{Block, Octree, Sphere};
 pub use surface::{Enclosed, Surface};

@@ -54,6 +54,12 @@ impl Surface {
         surface
     }
 
+    /// Triangles whose vertices are on no grid edge.
+    pub(super) fn off_grid(positions: Vec<Vec3>, normals: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
+        let edges = vec![GridEdge::CENTRE; positions.len()];
+        Self { positions, normals, triangles, edges, ..Self::default() }
+    }
+
     fn add(
         &mut self,
         mesh: &Mesh,
@@ -147,8 +153,11 @@ impl Surface {
     }
 
     /// What a closed contour at this level encloses, whatever lies inside it.
+    ///
+    /// A coarsened surface and a contour of simplices do not follow the grid, and give `None`.
     pub fn enclosed(&self, grid: &Grid, level: f32) -> Option<Enclosed> {
-        if !self.is_closed() {
+        let is_off_grid = !self.edges.is_empty() && self.edges.iter().all(|&edge| edge == GridEdge::CENTRE);
+        if is_off_grid || !self.is_closed() {
             return None;
         }
         // Each line of samples goes in at one crossing and out at the next.

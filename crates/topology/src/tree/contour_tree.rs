@@ -72,7 +72,7 @@ pub struct ContourTree {
     /// Arc `i` joins node `i` to its parent.
     pub(super) merged: Merged,
     intervals: Intervals,
-    cut: Option<Cut>,
+    pub(super) cut: Option<Cut>,
     peaks: [Peaks; 2],
 }
 

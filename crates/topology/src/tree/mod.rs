@@ -17,6 +17,7 @@ mod classify;
 mod contour_tree;
 mod cut;
 mod flow;
+mod internals;
 mod intervals;
 mod links;
 mod local;
@@ -30,6 +31,7 @@ mod winding;
 
 pub use build::TreeOptions;
 pub use contour_tree::{ArcId, Contour, ContourTree, Label, Node, NodeId, NodeKind};
+pub(crate) use internals::Catchments;
 pub use local::Meeting;
 pub use peaks::{Measure, Peak, PeakId, Peaks};
 pub use simplify::SimplifiedTree;

@@ -91,7 +91,7 @@ pub struct Peaks {
     pub(super) signed_saddles: Vec<f32>,
     /// For each extremum, its peak, or the one that it joins at once if it has no persistence.
     pub(super) of_extremum: Vec<PeakId>,
-    growths: FxHashMap<PeakId, Vec<(f32, Extent)>>,
+    pub(super) growths: FxHashMap<PeakId, Vec<(Site, Extent)>>,
     rankings: [OnceLock<Vec<PeakId>>; 3],
 }
 
@@ -141,7 +141,7 @@ impl Peaks {
         let mut growths = FxHashMap::<_, Vec<_>>::default();
         for growth in &sweep.growths {
             if let Some(peak) = numbers[growth.leader as usize] {
-                growths.entry(peak).or_default().push((growth.value, growth.extent));
+                growths.entry(peak).or_default().push((growth.site, growth.extent));
             }
         }
         Self {
@@ -213,7 +213,7 @@ impl Peaks {
     pub fn extent_at(&self, peak: PeakId, level: f32) -> Extent {
         let signed_level = self.signed_level(level);
         let growths = self.growths.get(&self.holder(peak, signed_level)).into_iter().flatten();
-        let reached = growths.filter(|(value, _)| self.side.sign() * value >= signed_level);
+        let reached = growths.filter(|(site, _)| self.side.sign() * site.value() >= signed_level);
         reached.map(|&(_, extent)| extent).max().unwrap_or(Extent::Finite)
     }
 
@@ -222,7 +222,8 @@ impl Peaks {
         let mut changes: Vec<(f32, Extent)> = Vec::new();
         let mut joined_at = self[peak].height;
         for leader in std::iter::successors(Some(peak), |&leader| self.parent(leader)) {
-            for &(value, extent) in self.growths.get(&leader).into_iter().flatten() {
+            for &(site, extent) in self.growths.get(&leader).into_iter().flatten() {
+                let value = site.value();
                 let is_earlier = self.side.sign() * value > self.side.sign() * joined_at;
                 let value = if is_earlier { joined_at } else { value };
                 if changes.last().is_none_or(|last| extent > last.1) {

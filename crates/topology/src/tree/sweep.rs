@@ -151,11 +151,11 @@ pub(super) struct Join {
     pub absorbed: u32,
 }
 
-/// A value at which the piece that an extremum leads comes to reach further.
+/// A site at which the piece that an extremum leads comes to reach further.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Growth {
     pub leader: u32,
-    pub value: f32,
+    pub site: Site,
     pub extent: Extent,
 }
 
@@ -204,7 +204,7 @@ impl Sweep {
             let windings = pieces.windings[&leader];
             if windings.extent() > extents[leader as usize] {
                 extents[leader as usize] = windings.extent();
-                growths.push(Growth { leader, value: link.site.value(), extent: windings.extent() });
+                growths.push(Growth { leader, site: link.site, extent: windings.extent() });
                 spanning = spanning.or_else(|| {
                     let normal = match (windings.basis(), layout.flat_axis()) {
                         (&[first, second, _], _) => first.cross(second),

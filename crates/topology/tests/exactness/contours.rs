@@ -33,7 +33,7 @@ pub fn drawn(
 }
 
 /// Checks that a surface is one consistently wound manifold, and returns its boundary vertices.
-fn assert_manifold(surface: &Surface, name: &str) -> Vec<Vec3> {
+pub fn assert_manifold(surface: &Surface, name: &str) -> Vec<Vec3> {
     let count = surface.positions().len();
     let mut fans = vec![HashMap::new(); count];
     let mut sets = Sets::new(count);

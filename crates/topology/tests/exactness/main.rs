@@ -3,8 +3,10 @@
 #![allow(clippy::unwrap_used, reason = "a failed unwrap fails the test")]
 
 mod brute_force;
+mod coarse;
 mod contours;
 mod fields;
 mod peaks;
 mod periodic;
 mod queries;
+mod zones;

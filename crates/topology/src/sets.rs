@@ -1,0 +1,25 @@
+//! Plain union-find, for sweeps that need no lattice offsets.
+
+pub(crate) struct Sets(Vec<u32>);
+
+impl Sets {
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    #[inline]
+    pub fn find(&mut self, mut at: u32) -> u32 {
+        while self.0[at as usize] != at {
+            let grandparent = self.0[self.0[at as usize] as usize];
+            self.0[at as usize] = grandparent;
+            at = grandparent;
+        }
+        at
+    }
+
+    /// Both must lead their sets.
+    #[inline]
+    pub fn absorb(&mut self, survivor: u32, absorbed: u32) {
+        self.0[absorbed as usize] = survivor;
+    }
+}
