@@ -1,6 +1,6 @@
 //! Files in and files out, through the public interface.
 //!
-//! `expected` reads public files kept beside the checkout. The other modules make their own.
+//! `expected` and `published_trees` read public files kept beside the checkout. The rest make their own.
 
 #![allow(clippy::unwrap_used, reason = "helpers of tests may panic too")]
 
@@ -11,6 +11,7 @@ mod expected;
 mod exports;
 mod grids;
 mod models;
+mod published_trees;
 mod reflections;
 mod support;
 mod writers;

@@ -27,6 +27,7 @@ mod contour;
 mod field;
 mod progress;
 mod sets;
+pub mod simplicial;
 mod tree;
 pub mod zones;
 

@@ -54,6 +54,12 @@ impl Surface {
         surface
     }
 
+    pub(super) fn of_piece(mesh: &Mesh, piece: &Piece) -> Self {
+        let mut surface = Self::default();
+        surface.add(mesh, piece, (IVec3::ZERO, Vec3::ZERO), |_, fresh| fresh);
+        surface
+    }
+
     /// Triangles whose vertices are on no grid edge.
     pub(super) fn off_grid(positions: Vec<Vec3>, normals: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
         let edges = vec![GridEdge::CENTRE; positions.len()];
@@ -156,7 +162,8 @@ impl Surface {
     ///
     /// A coarsened surface and a contour of simplices do not follow the grid, and give `None`.
     pub fn enclosed(&self, grid: &Grid, level: f32) -> Option<Enclosed> {
-        let is_off_grid = !self.edges.is_empty() && self.edges.iter().all(|&edge| edge == GridEdge::CENTRE);
+        let is_off_grid =
+            !self.edges.is_empty() && self.edges.iter().all(|edge| edge.axis == GridEdge::CENTRE.axis);
         if is_off_grid || !self.is_closed() {
             return None;
         }

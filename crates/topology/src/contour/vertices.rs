@@ -100,7 +100,7 @@ pub(super) fn centre_of(vertices: &[Vertex], corners: &[u32]) -> Vertex {
 }
 
 #[inline]
-fn pack(normal: Vec3A) -> [i8; 4] {
+pub(super) fn pack(normal: Vec3A) -> [i8; 4] {
     // Adding 1.5 × 2²³ leaves the rounded value in the low bits, with no branch or conversion.
     let [x, y, z] = (normal * 127.0 + 12_582_912.0).to_array().map(|rounded| rounded.to_bits() as i8);
     [x, y, z, 0]

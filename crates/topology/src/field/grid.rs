@@ -190,7 +190,7 @@ impl Grid {
     }
 }
 
-fn with_first_axis_fastest<D: Dimension>(array: Array<f32, D>) -> Vec<f32> {
+pub(super) fn with_first_axis_fastest<D: Dimension>(array: Array<f32, D>) -> Vec<f32> {
     let array = array.reversed_axes();
     if !array.is_standard_layout() {
         return array.iter().copied().collect();
@@ -203,7 +203,7 @@ fn with_first_axis_fastest<D: Dimension>(array: Array<f32, D>) -> Vec<f32> {
 }
 
 /// Replaces missing samples and −0.0, so that bit patterns sort as the values do.
-fn fill_missing(values: &mut [f32]) -> usize {
+pub(super) fn fill_missing(values: &mut [f32]) -> usize {
     let missing: usize = values
         .par_chunks_mut(1 << 16)
         .map(|chunk| {

@@ -5,9 +5,16 @@
 //! surface inside a cube is a disk.
 
 mod grid;
+mod homology;
+mod lattice;
 mod layout;
 mod order;
+mod simplex_field;
+mod simplices;
+mod subdivision;
 
 pub use grid::{Grid, GridError};
 pub(crate) use layout::{Direction, Layout, Shift};
 pub(crate) use order::{PLANES, Site, face_saddle, raise_to};
+pub use simplex_field::{MeshError, SimplexField};
+pub use subdivision::Subdivision;

@@ -67,6 +67,11 @@ impl Site {
         Self { key: Self::key_of(value, anchor), slot: 4 * (first + (4 * plane + corner) as u32) }
     }
 
+    /// A site of a simplicial mesh, which has no face saddles: `rank` orders those at one vertex.
+    pub fn ranked(self, rank: i32) -> Self {
+        Self { slot: (1_u32 << 31).wrapping_add_signed(rank), ..self }
+    }
+
     /// The same place, next in the order. This can be done three times.
     pub fn just_above(self) -> Self {
         Self { slot: self.slot + 1, ..self }

@@ -160,7 +160,7 @@ impl ContourTree {
         let ends = [Side::High, Side::Low].map(|side| self.flow.walk((sample, Shift::ZERO), side));
         let [top, bottom] = self.nodes_of(ends, is_above_cut);
         let high_nodes = self.merged.sites.partition_point(|&node| node >= site) as u32;
-        self.arc_between(top, bottom, high_nodes.min(bottom))
+        self.merged.arc_between(top, bottom, high_nodes.min(bottom))
     }
 
     /// The contour that crosses a grid edge, or `None` at or under the floor.
@@ -225,7 +225,7 @@ impl ContourTree {
     fn arc_at_level(&self, ends: [Destination; 2], level: f32) -> ArcId {
         let is_above_cut = self.cut.as_ref().is_some_and(|cut| level > cut.bottom.value());
         let [top, bottom] = self.nodes_of(ends, is_above_cut);
-        self.arc_between(top, bottom, self.high_nodes(level))
+        self.merged.arc_between(top, bottom, self.high_nodes(level))
     }
 
     fn nodes_of(&self, ends: [Destination; 2], is_above_cut: bool) -> [u32; 2] {
@@ -235,10 +235,12 @@ impl ContourTree {
         };
         [0, 1].map(|side| self.merged.extremum_nodes[side][extrema[side] as usize])
     }
+}
 
+impl Merged {
     /// The arc at which the monotone path from `top` to `bottom` leaves the first `high_nodes` nodes.
-    fn arc_between(&self, top: u32, bottom: u32, high_nodes: u32) -> ArcId {
-        let ancestry = &self.merged.ancestry;
+    pub fn arc_between(&self, top: u32, bottom: u32, high_nodes: u32) -> ArcId {
+        let ancestry = &self.ancestry;
         let turn = ancestry.common_ancestor(top, bottom);
         let turn_depth = ancestry.depth(turn);
         let from_top = turn >= high_nodes;
@@ -247,7 +249,7 @@ impl ContourTree {
     }
 }
 
-fn span(merged: &Merged, arc: usize) -> [u32; 2] {
+pub(super) fn span(merged: &Merged, arc: usize) -> [u32; 2] {
     let (node, parent) = (arc as u32, merged.ancestry.parent(arc as u32));
     [node.min(parent), node.max(parent)]
 }

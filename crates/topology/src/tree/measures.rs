@@ -9,9 +9,9 @@ use crate::field::{Grid, raise_to};
 
 /// A number of samples, and the sum of their distances from a saddle.
 #[derive(Clone, Copy, Default)]
-struct Tally {
-    samples: u64,
-    excess: f64,
+pub(super) struct Tally {
+    pub samples: u64,
+    pub excess: f64,
 }
 
 pub(super) fn measure(peaks: &mut Peaks, grid: &Grid, floor: f32, basins: &Basins) {
@@ -34,7 +34,11 @@ pub(super) fn measure(peaks: &mut Peaks, grid: &Grid, floor: f32, basins: &Basin
         tallies[peak.index()].samples += tally.samples;
         tallies[peak.index()].excess += tally.excess;
     }
-    let voxel = grid.voxel_volume();
+    sum_up(peaks, tallies, grid.voxel_volume());
+}
+
+/// Measures each peak from the samples that are its own, and those of the peaks that join it.
+pub(super) fn sum_up(peaks: &mut Peaks, mut tallies: Vec<Tally>, voxel: f64) {
     for index in (0..peaks.len()).rev() {
         let tally = tallies[index];
         peaks.list[index].volume = tally.samples as f64 * voxel;

@@ -51,6 +51,19 @@ pub(super) fn merge(sweeps: [Sweep; 2], reach: impl Fn(Site, Side) -> u32 + Sync
     Merged { sites, ancestry, extremum_nodes: [high.1, low.1] }
 }
 
+/// The arcs of one sweep's own tree, with more sites put on them, each from the end swept first.
+pub(super) fn sweep_arcs(
+    sweep: &Sweep,
+    more: impl Iterator<Item = Site>,
+    reach: impl Fn(Site, Side) -> u32 + Sync,
+) -> Vec<[Site; 2]> {
+    let critical = critical_sites(sweep);
+    let sites = union(&critical, &more.map(|site| (site, Role::Regular(NONE))).collect::<Vec<_>>());
+    let (tree, _) = augment(sweep, &sites, critical, &reach);
+    let arcs = sites.iter().zip(tree).filter(|(_, links)| links.parent != NONE);
+    arcs.map(|(&site, links)| [site, sites[links.parent as usize]]).collect()
+}
+
 /// The nodes of one sweep, highest first.
 fn critical_sites(sweep: &Sweep) -> Vec<(Site, Role)> {
     let mut nodes = Vec::with_capacity(sweep.extrema.len() + sweep.joins.len());

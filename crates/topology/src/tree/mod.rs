@@ -25,6 +25,7 @@ mod measures;
 mod merge;
 mod peaks;
 mod seeds;
+pub(crate) mod simplicial;
 mod simplify;
 mod sweep;
 mod winding;

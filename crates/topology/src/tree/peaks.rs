@@ -45,7 +45,7 @@ pub struct Peak {
     pub(super) extremum: u32,
     sample: u32,
     height: f32,
-    saddle: Site,
+    pub(super) saddle: Site,
     pub(super) volume: f64,
     pub(super) integral: f64,
 }

@@ -1,5 +1,6 @@
 //! The contour tree with its unimportant leaves pruned.
 
+use super::merge::Merged;
 use super::{ContourTree, Measure, NodeId, PeakId, Side};
 
 /// The part of a contour tree that connects the surviving peaks and pits.
@@ -22,15 +23,20 @@ impl ContourTree {
 
     /// The part of the tree that connects these peaks and pits with the highest and the lowest.
     pub fn connecting(&self, peaks: &[PeakId], pits: &[PeakId]) -> SimplifiedTree {
-        let ancestry = &self.merged.ancestry;
-        let root = self.node_count() - 1;
         let survivors = [(Side::High, peaks), (Side::Low, pits)]
             .into_iter()
             .flat_map(|(side, chosen)| chosen.iter().map(move |&peak| self.node_of(side, peak)));
+        self.merged.connecting(survivors)
+    }
+}
 
+impl Merged {
+    /// The part of the tree that connects these nodes with the highest and the lowest.
+    pub fn connecting(&self, survivors: impl Iterator<Item = u32>) -> SimplifiedTree {
+        let (ancestry, root) = (&self.ancestry, self.sites.len() - 1);
         // The number of surviving arcs above and below each node. The root is the deepest pit.
-        let mut degrees = vec![[0_u8; 2]; self.node_count()];
-        let mut reaches_root = vec![false; self.node_count()];
+        let mut degrees = vec![[0_u8; 2]; root + 1];
+        let mut reaches_root = vec![false; root + 1];
         reaches_root[root] = true;
         for mut node in survivors.chain([0]) {
             while !std::mem::replace(&mut reaches_root[node as usize], true) {

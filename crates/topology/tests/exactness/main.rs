@@ -9,4 +9,6 @@ mod fields;
 mod peaks;
 mod periodic;
 mod queries;
+mod simplex_contours;
+mod simplex_trees;
 mod zones;
