@@ -1,4 +1,4 @@
-//! Times zones, coarse contours and trees on tetrahedra, on one core or several, and prints a table.
+//! Times zones, coarse contours and trees on tetrahedra, and prints a table.
 //!
 //! Argument: a cubic map of raw little-endian floats. Made-up fields of the same size follow it.
 
