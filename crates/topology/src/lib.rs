@@ -26,7 +26,10 @@
 mod contour;
 mod field;
 mod progress;
+mod sets;
+pub mod simplicial;
 mod tree;
+pub mod zones;
 
 pub use contour::{
     Block, Crossing, Enclosed, Mesh, Octree, Piece, Primitives, RESTART, Sphere, Surface, Vertex, trace,

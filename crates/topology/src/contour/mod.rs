@@ -9,15 +9,20 @@
 
 mod block;
 mod cases;
+mod coarsen;
 mod follow;
 mod mesh;
 mod octree;
 mod routes;
+mod simplex_contours;
+mod simplex_follow;
 mod surface;
 mod trace;
 mod vertices;
 
+pub use coarsen::Coarsening;
 pub use mesh::{Crossing, Mesh, Piece, Primitives, RESTART, Vertex};
 pub use octree::{Block, Octree, Sphere};
+pub use simplex_contours::SimplexContours;
 pub use surface::{Enclosed, Surface};
 pub use trace::{trace, trace_from};
