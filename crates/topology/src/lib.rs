@@ -25,6 +25,7 @@
 
 mod contour;
 mod field;
+pub mod morse;
 mod progress;
 mod tree;
 

@@ -183,7 +183,7 @@ fn with_first_axis_fastest<D: Dimension>(array: Array<f32, D>) -> Vec<f32> {
 }
 
 /// Replaces missing samples and −0.0, so that bit patterns sort as the values do.
-fn fill_missing(values: &mut [f32]) -> usize {
+pub(crate) fn fill_missing(values: &mut [f32]) -> usize {
     let missing: usize = values
         .par_chunks_mut(1 << 16)
         .map(|chunk| {

@@ -8,6 +8,7 @@ mod grid;
 mod layout;
 mod order;
 
+pub(crate) use grid::fill_missing;
 pub use grid::{Grid, GridError};
 pub(crate) use layout::{Direction, Layout, Shift};
 pub(crate) use order::{PLANES, Site, face_saddle, raise_to};

@@ -22,6 +22,7 @@ mod links;
 mod local;
 mod measures;
 mod merge;
+mod passes;
 mod peaks;
 mod seeds;
 mod simplify;
@@ -30,6 +31,7 @@ mod winding;
 
 pub use build::TreeOptions;
 pub use contour_tree::{ArcId, Contour, ContourTree, Node, NodeId, NodeKind};
+pub(crate) use passes::{Ascent, Pass};
 pub use peaks::{Measure, Peak, PeakId, Peaks};
 pub use simplify::SimplifiedTree;
 pub use winding::Extent;

@@ -1,0 +1,25 @@
+//! Disjoint sets of numbers.
+
+pub(super) struct Sets(Vec<u32>);
+
+impl Sets {
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    #[inline]
+    pub fn find(&mut self, mut at: u32) -> u32 {
+        while self.0[at as usize] != at {
+            self.0[at as usize] = self.0[self.0[at as usize] as usize];
+            at = self.0[at as usize];
+        }
+        at
+    }
+
+    /// Puts the set of `absorbed` under the leader of the set of `survivor`.
+    #[inline]
+    pub fn merge(&mut self, absorbed: u32, survivor: u32) {
+        let absorbed = self.find(absorbed);
+        self.0[absorbed as usize] = self.find(survivor);
+    }
+}

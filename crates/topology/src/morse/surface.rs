@@ -1,0 +1,308 @@
+//! A value on each vertex of a triangulated surface.
+
+use glam::{DAffine3, DVec3, Vec3};
+use ndarray::ArrayView2;
+
+use super::NONE;
+use super::gluing::{glue, glue_grid};
+use crate::field::{Site, fill_missing};
+use crate::{NodeKind, Side};
+
+/// Why triangles or an array cannot be a [`SurfaceField`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SurfaceError {
+    /// There is nothing to work on.
+    #[error("the surface has no triangles")]
+    Empty,
+    /// The array is not at least two samples long on both axes.
+    #[error("a terrain needs at least two samples along each axis, but its shape is {0:?}")]
+    Shape([usize; 2]),
+    /// There are more triangles or vertices than [`SurfaceField::MAX_TRIANGLES`].
+    #[error("the surface has {0} triangles or vertices, and the limit is {max}", max = SurfaceField::MAX_TRIANGLES)]
+    TooLarge(usize),
+    /// The values are not one for each vertex.
+    #[error("the surface has {vertices} vertices but {values} values")]
+    ValueCount {
+        /// How many positions there are.
+        vertices: usize,
+        /// How many values there are.
+        values: usize,
+    },
+    /// The position of this vertex is NaN or infinite.
+    #[error("the position of vertex {0} is not finite")]
+    Position(usize),
+    /// This triangle names a vertex twice, or one that does not exist.
+    #[error("triangle {0} does not name three different vertices of the surface")]
+    Triangle(usize),
+    /// The edge between these vertices has more than two triangles.
+    #[error("the surface is not a manifold: more than two triangles share the edge from vertex {0} to {1}")]
+    BranchedEdge(u32, u32),
+    /// The triangles at this vertex do not form one fan.
+    #[error("the surface is not a manifold: separate sheets touch at vertex {0}")]
+    PinchedVertex(u32),
+    /// The surface is one-sided, like a Möbius strip.
+    #[error("the surface is not orientable: it has only one side")]
+    Unorientable,
+}
+
+/// A side of a triangle, directed so that the triangle is on its left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct HalfEdge(pub u32);
+
+impl HalfEdge {
+    /// The side that starts at a corner, counted modulo three.
+    #[inline]
+    pub fn of(triangle: usize, corner: usize) -> Self {
+        Self((3 * triangle + corner % 3) as u32)
+    }
+
+    #[inline]
+    pub fn triangle(self) -> usize {
+        (self.0 / 3) as usize
+    }
+
+    #[inline]
+    pub fn corner(self) -> usize {
+        (self.0 % 3) as usize
+    }
+
+    #[inline]
+    pub fn next(self) -> Self {
+        Self(if self.corner() == 2 { self.0 - 2 } else { self.0 + 1 })
+    }
+
+    #[inline]
+    pub fn previous(self) -> Self {
+        Self(if self.corner() == 0 { self.0 + 2 } else { self.0 - 1 })
+    }
+}
+
+/// A piecewise linear function on an orientable triangulated surface, closed or with boundary.
+///
+/// Inside, each boundary loop is capped by a fan round one *outer* vertex of value −∞. Outer vertices
+/// and caps are numbered after the real ones.
+#[derive(Clone, Debug)]
+pub struct SurfaceField {
+    positions: Vec<Vec3>,
+    values: Vec<f32>,
+    triangles: Vec<[u32; 3]>,
+    twins: Vec<[u32; 3]>,
+    /// One half-edge from each vertex that has a triangle.
+    leaving: Vec<u32>,
+    real_triangles: usize,
+    missing: usize,
+}
+
+impl SurfaceField {
+    /// The most triangles, and the most vertices, that a surface can have.
+    pub const MAX_TRIANGLES: usize = 1 << 27;
+
+    /// Makes a field from indexed triangles, which are rewound if their windings disagree.
+    ///
+    /// Vertices are known by number, so they may coincide, and those in no triangle are ignored.
+    /// Values that are NaN or infinite take the mean of the others.
+    pub fn new(
+        positions: Vec<Vec3>,
+        mut triangles: Vec<[u32; 3]>,
+        values: Vec<f32>,
+    ) -> Result<Self, SurfaceError> {
+        if values.len() != positions.len() {
+            return Err(SurfaceError::ValueCount { vertices: positions.len(), values: values.len() });
+        }
+        if triangles.is_empty() {
+            return Err(SurfaceError::Empty);
+        }
+        check_size(triangles.len().max(positions.len()))?;
+        let is_bad =
+            |&[a, b, c]: &[u32; 3]| a == b || b == c || a == c || a.max(b).max(c) as usize >= positions.len();
+        if let Some(triangle) = triangles.iter().position(is_bad) {
+            return Err(SurfaceError::Triangle(triangle));
+        }
+        let twins = glue(&mut triangles)?;
+        let field = Self::capped(positions, triangles, twins, values)?;
+        field.check_fans()?;
+        Ok(field)
+    }
+
+    /// Makes a terrain from an array indexed `[x, y]`, with `frame` taking `(x, y, 0)` to positions.
+    ///
+    /// Vertices are numbered `x + nx * y`. Square `x + (nx - 1) * y` is two consecutive triangles, cut
+    /// from `(x, y)` to `(x + 1, y + 1)`.
+    pub fn from_array(array: ArrayView2<'_, f32>, frame: DAffine3) -> Result<Self, SurfaceError> {
+        let (width, height) = array.dim();
+        if width < 2 || height < 2 {
+            return Err(SurfaceError::Shape([width, height]));
+        }
+        check_size(array.len().saturating_mul(2))?;
+        let mut positions = Vec::with_capacity(array.len());
+        let mut values = Vec::with_capacity(array.len() + 1);
+        for (y, row) in array.columns().into_iter().enumerate() {
+            let place = |x: usize| frame.transform_point3(DVec3::new(x as f64, y as f64, 0.0)).as_vec3();
+            positions.extend((0..width).map(place));
+            values.extend(row);
+        }
+        let (triangles, twins) = glue_grid(width as u32, height as u32);
+        Self::capped(positions, triangles, twins, values)
+    }
+
+    /// Where the vertices are.
+    pub fn positions(&self) -> &[Vec3] {
+        &self.positions
+    }
+
+    /// The value at each vertex.
+    pub fn values(&self) -> &[f32] {
+        &self.values[..self.positions.len()]
+    }
+
+    /// The triangles in the order given, wound consistently.
+    pub fn triangles(&self) -> &[[u32; 3]] {
+        &self.triangles[..self.real_triangles]
+    }
+
+    /// How many values were NaN or infinite.
+    pub fn missing(&self) -> usize {
+        self.missing
+    }
+
+    /// Vertices minus edges plus triangles.
+    pub fn euler_characteristic(&self) -> i64 {
+        let vertices = self.used_vertices().filter(|&vertex| !self.is_outer(vertex)).count();
+        let edges = (2 * self.real_triangles + self.triangles.len()) / 2;
+        (vertices + self.real_triangles) as i64 - edges as i64
+    }
+
+    fn capped(
+        positions: Vec<Vec3>,
+        mut triangles: Vec<[u32; 3]>,
+        mut twins: Vec<[u32; 3]>,
+        mut values: Vec<f32>,
+    ) -> Result<Self, SurfaceError> {
+        if let Some(vertex) = positions.iter().position(|position| !position.is_finite()) {
+            return Err(SurfaceError::Position(vertex));
+        }
+        let (missing, real_triangles) = (fill_missing(&mut values), triangles.len());
+        let outer_vertices = super::gluing::cap(&mut triangles, &mut twins, positions.len() as u32)?;
+        values.resize(values.len() + outer_vertices, f32::NEG_INFINITY);
+        let mut leaving = vec![NONE; values.len()];
+        for (edge, &vertex) in (0..).zip(triangles.as_flattened()) {
+            leaving[vertex as usize] = edge;
+        }
+        Ok(Self { positions, values, triangles, twins, leaving, real_triangles, missing })
+    }
+
+    fn check_fans(&self) -> Result<(), SurfaceError> {
+        let mut in_fan = vec![false; 3 * self.triangles.len()];
+        for edge in self.used_vertices().flat_map(|vertex| self.ring(vertex)) {
+            in_fan[edge.0 as usize] = true;
+        }
+        let stray = in_fan.iter().position(|&found| !found);
+        stray.map_or(Ok(()), |edge| Err(SurfaceError::PinchedVertex(self.origin(HalfEdge(edge as u32)))))
+    }
+
+    /// The triangles with the caps.
+    pub(super) fn all_triangles(&self) -> &[[u32; 3]] {
+        &self.triangles
+    }
+
+    /// The values with those of the outer vertices.
+    pub(super) fn all_values(&self) -> &[f32] {
+        &self.values
+    }
+
+    pub(super) fn used_vertices(&self) -> impl Iterator<Item = u32> {
+        (0..).zip(&self.leaving).filter(|&(_, &edge)| edge != NONE).map(|(vertex, _)| vertex)
+    }
+
+    #[inline]
+    pub(super) fn is_outer(&self, vertex: u32) -> bool {
+        vertex as usize >= self.positions.len()
+    }
+
+    #[inline]
+    pub(super) fn is_cap(&self, triangle: usize) -> bool {
+        triangle >= self.real_triangles
+    }
+
+    #[inline]
+    pub(super) fn value(&self, vertex: u32) -> f32 {
+        self.values[vertex as usize]
+    }
+
+    #[inline]
+    pub(super) fn position(&self, vertex: u32) -> Vec3 {
+        self.positions[vertex as usize]
+    }
+
+    /// The vertex's place in the one order: by value, then by number.
+    #[inline]
+    pub(super) fn key(&self, vertex: u32) -> u64 {
+        Site::key_of(self.value(vertex), vertex as usize)
+    }
+
+    #[inline]
+    pub(super) fn origin(&self, edge: HalfEdge) -> u32 {
+        self.triangles.as_flattened()[edge.0 as usize]
+    }
+
+    #[inline]
+    pub(super) fn head(&self, edge: HalfEdge) -> u32 {
+        self.origin(edge.next())
+    }
+
+    #[inline]
+    pub(super) fn twin(&self, edge: HalfEdge) -> HalfEdge {
+        HalfEdge(self.twins.as_flattened()[edge.0 as usize])
+    }
+
+    #[inline]
+    pub(super) fn rises(&self, edge: HalfEdge) -> bool {
+        self.key(self.origin(edge)) < self.key(self.head(edge))
+    }
+
+    /// The half-edges from a vertex, anticlockwise.
+    #[inline]
+    pub(super) fn ring(&self, vertex: u32) -> impl Iterator<Item = HalfEdge> {
+        let first = HalfEdge(self.leaving[vertex as usize]);
+        std::iter::successors((first.0 != NONE).then_some(first), move |edge| {
+            Some(self.twin(edge.previous())).filter(|&next| next != first)
+        })
+    }
+
+    #[inline]
+    pub(super) fn neighbours(&self, vertex: u32) -> impl Iterator<Item = u32> {
+        self.ring(vertex).map(|edge| self.head(edge))
+    }
+
+    /// What each vertex is, or `None` if it is regular or unused.
+    pub(super) fn classify(&self) -> Vec<Option<NodeKind>> {
+        // The link passes from lower to higher once in each triangle where the vertex is the middle one.
+        let mut changes = vec![0_u8; self.values.len()];
+        for triangle in &self.triangles {
+            let [a, b, c] = triangle.map(|vertex| self.key(vertex));
+            let middle = a.min(b).max(a.max(b).min(c)) as u32 as usize;
+            changes[middle] = changes[middle].saturating_add(1);
+        }
+        let kind = |(vertex, changes): (u32, u8)| match changes {
+            0 => self
+                .ring(vertex)
+                .next()
+                .map(|edge| extremum_kind(if self.rises(edge) { Side::Low } else { Side::High })),
+            2 => None,
+            _ => Some(NodeKind::Saddle),
+        };
+        (0..).zip(changes).map(kind).collect()
+    }
+}
+
+pub(super) fn extremum_kind(side: Side) -> NodeKind {
+    match side {
+        Side::High => NodeKind::Maximum,
+        Side::Low => NodeKind::Minimum,
+    }
+}
+
+fn check_size(count: usize) -> Result<(), SurfaceError> {
+    if count > SurfaceField::MAX_TRIANGLES { Err(SurfaceError::TooLarge(count)) } else { Ok(()) }
+}

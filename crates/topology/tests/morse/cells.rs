@@ -1,0 +1,122 @@
+//! The cells tile the surface, as triangles and as remeshed grids.
+
+use std::collections::HashMap;
+
+use glam::{DVec2, Vec3};
+use rhotree_topology::Progress;
+use rhotree_topology::morse::{Patch, SurfacePoint};
+
+use crate::surfaces::{cases, flat_cases, terrain};
+
+fn rim(patch: &Patch) -> Vec<SurfacePoint> {
+    let (size, at) = (patch.size(), |i: usize, j: usize| patch.points()[i + (patch.size() + 1) * j]);
+    let sides = (0..size).map(|i| at(i, 0)).chain((0..size).map(|j| at(size, j)));
+    sides.chain((0..size).map(|i| at(size - i, size))).chain((0..=size).map(|j| at(0, size - j))).collect()
+}
+
+fn area([a, b, c]: [Vec3; 3]) -> f64 {
+    0.5 * f64::from((b - a).cross(c - a).z)
+}
+
+#[test]
+fn patches_meet_without_cracks() {
+    for mut case in cases(210) {
+        let complex = case.complex.clone();
+        let sides = complex.field().triangles().iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+        let sides: std::collections::HashSet<[u32; 2]> = sides.collect();
+        let open: Vec<_> = sides.iter().filter(|&&[a, b]| !sides.contains(&[b, a])).collect();
+        let is_on_boundary = |point: &SurfacePoint| {
+            open.iter()
+                .any(|side| (0..3).all(|at| point.weights[at] == 0.0 || side.contains(&point.vertices[at])))
+        };
+        for extraction in case.extractions() {
+            let (patches, cells) = (extraction.remesh(5, &Progress::default()).unwrap(), extraction.cells());
+            assert_eq!(patches.len(), cells.len());
+            let mut balance = HashMap::new();
+            for (patch, cell) in patches.iter().zip(&cells) {
+                assert_eq!(patch.points().len(), 36, "{}", case.name);
+                let corners = [
+                    cell.minimum,
+                    cell.saddles.map(|two| two[0]),
+                    cell.saddles.map(|two| two[1]),
+                    Some(cell.maximum),
+                ];
+                for (at, corner) in [0, 5, 30, 35].into_iter().zip(corners) {
+                    assert!(
+                        corner.is_none_or(|corner| patch.points()[at].vertices == [corner.vertex; 3]),
+                        "{}",
+                        case.name
+                    );
+                }
+                for [from, to] in rim(patch).array_windows().filter(|ends| !ends.iter().all(is_on_boundary)) {
+                    let [from, to] =
+                        [from, to].map(|point| (point.vertices, point.weights.map(f32::to_bits)));
+                    *balance.entry([from, to]).or_insert(0) += 1;
+                    *balance.entry([to, from]).or_insert(0) -= 1;
+                }
+            }
+            assert!(balance.values().all(|&count| count == 0), "{}", case.name);
+        }
+    }
+}
+
+#[test]
+fn patches_cover_a_flat_surface_once_and_hold_their_own_triangles() {
+    for (name, complex) in flat_cases(30, 10) {
+        let field = complex.field();
+        let corners = |triangle: &[u32; 3]| triangle.map(|vertex| field.positions()[vertex as usize]);
+        let whole: f64 = field.triangles().iter().map(|triangle| area(corners(triangle))).sum();
+        for extraction in [complex.finest(), complex.extract(0.6), complex.extract(f64::INFINITY)] {
+            let patches = extraction.remesh(96, &Progress::default()).unwrap();
+            let areas = patches.iter().flat_map(|patch| {
+                patch
+                    .triangles()
+                    .map(|triangle| area(triangle.map(|at| patch.points()[at as usize].position)))
+            });
+            let (signed, unsigned) =
+                areas.fold((0.0, 0.0), |sums, area| (sums.0 + area, sums.1 + area.abs()));
+            assert!((signed / whole - 1.0).abs() < 0.01, "{name}: {signed} of {whole}");
+            assert!(unsigned / whole < 1.1, "{name}: {unsigned} of {whole}");
+
+            // A triangle that no path cuts lies wholly in its cell.
+            let paths = extraction.paths(0);
+            let ports = paths
+                .iter()
+                .flat_map(|path| &path.points)
+                .filter(|point| point.vertices[0] != point.vertices[1]);
+            let cut: Vec<[u32; 3]> = ports.map(|point| point.vertices).collect();
+            let rims: Vec<_> = patches.iter().map(rim).collect();
+            for (triangle, cell) in field.triangles().iter().zip(extraction.triangle_cells()) {
+                if !cut.iter().any(|edge| edge.iter().all(|vertex| triangle.contains(vertex))) {
+                    let centre = (corners(triangle).into_iter().sum::<Vec3>() / 3.0).truncate().as_dvec2();
+                    let towards = |point: &SurfacePoint| point.position.truncate().as_dvec2() - centre;
+                    let turns = rims[cell as usize]
+                        .array_windows()
+                        .map(|[a, b]| DVec2::angle_to(towards(a), towards(b)));
+                    assert_eq!(
+                        (turns.sum::<f64>() / std::f64::consts::TAU).round(),
+                        1.0,
+                        "{name}: {triangle:?}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_cells_of_an_egg_crate_are_its_squares() {
+    let wave = |at: f64| (4.0 * std::f64::consts::PI * at).cos();
+    let complex = terrain(81, |x, y| wave(x) + 1.1 * wave(y));
+    let (field, extraction) = (complex.field(), complex.extract(0.0));
+    let cells = extraction.cells();
+    for (triangle, cell) in field.triangles().iter().zip(extraction.triangle_cells()) {
+        let centre = triangle.iter().map(|&vertex| field.positions()[vertex as usize]).sum::<Vec3>() / 3.0;
+        let reach = |to: Vec3| (to - centre).abs().max_element();
+        assert!(reach(cells[cell as usize].maximum.position) < 0.265, "{centre}");
+        assert!(
+            cells[cell as usize].minimum.is_none_or(|minimum| reach(minimum.position) < 0.265),
+            "{centre}"
+        );
+    }
+}

@@ -1,0 +1,10 @@
+//! Morse-Smale complexes and ridge graphs against brute force and analytic fields.
+
+mod cells;
+mod hierarchy;
+mod input;
+mod pairs;
+mod paths;
+mod simplified;
+mod skeleton;
+mod surfaces;
