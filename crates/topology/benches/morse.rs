@@ -62,11 +62,11 @@ fn surface_figures(values: Vec<f32>, wanted: impl Fn(&str) -> bool) -> Result<Fi
     let jobs: [(&str, &dyn Fn() -> f64); 7] = [
         ("complex", &|| median(build)),
         ("threshold", &slide),
-        ("paths", &|| median(|| extraction.paths(0))),
-        ("smooth_paths", &|| median(|| extraction.paths(2))),
+        ("lines", &|| median(|| extraction.lines(0))),
+        ("smooth_lines", &|| median(|| extraction.lines(2))),
         ("triangle_cells", &|| median(|| extraction.triangle_cells())),
         ("simplified", &|| median(|| extraction.simplified(&Progress::default()))),
-        ("remesh", &|| median(|| extraction.remesh(8, &Progress::default()))),
+        ("remesh", &|| median(|| extraction.remesh(4.0, &Progress::default()))),
     ];
     let mut figures = vec![
         ("saddles", complex.finest().counts().saddles as f64),

@@ -49,32 +49,43 @@ fn flood(
     order: &mut Vec<u32>,
     sources: impl Iterator<Item = u32>,
 ) -> bool {
-    #[derive(Clone, Copy)]
-    enum State {
-        Dry,
-        Waiting { place: u32 },
-        Reached,
+    let places = places(order, values.len());
+    let mut states = vec![State::Doubtful; values.len()];
+    for triangle in field.all_triangles() {
+        let first = triangle.iter().map(|&vertex| places[vertex as usize]).min();
+        for &vertex in triangle.iter().filter(|&&vertex| Some(places[vertex as usize]) != first) {
+            states[vertex as usize] = State::Open;
+        }
     }
-    let mut states = vec![State::Dry; values.len()];
-    sources.for_each(|vertex| states[vertex as usize] = State::Reached);
+    sources.for_each(|vertex| states[vertex as usize] = State::Open);
+
     let (mut flooded, mut due) = (Vec::with_capacity(order.len()), BinaryHeap::new());
     let mut has_waited = false;
-    for (place, &front) in (0..).zip(order.iter()) {
-        if let State::Dry = states[front as usize] {
-            states[front as usize] = State::Waiting { place };
+    for &front in order.iter() {
+        // Most vertices are far from any that wait, and their neighbours need not be fetched.
+        if states[front as usize] == State::Open {
+            states[front as usize] = State::Flooded;
+            flooded.push(front);
+        } else if field.neighbours(front).any(|at| states[at as usize] == State::Flooded) {
+            due.push(Reverse(places[front as usize]));
+        } else {
+            for at in field.neighbours(front) {
+                if states[at as usize] == State::Open {
+                    states[at as usize] = State::Doubtful;
+                }
+            }
+            states[front as usize] = State::Waiting;
             has_waited = true;
-            continue;
         }
-        due.push(Reverse(place));
         while let Some(Reverse(place)) = due.pop() {
             let vertex = order[place as usize];
             values[vertex as usize] = values[front as usize];
+            states[vertex as usize] = State::Flooded;
             flooded.push(vertex);
-            for neighbour in field.neighbours(vertex) {
-                if let State::Waiting { place } =
-                    std::mem::replace(&mut states[neighbour as usize], State::Reached)
-                {
-                    due.push(Reverse(place));
+            for at in field.neighbours(vertex) {
+                if states[at as usize] == State::Waiting {
+                    states[at as usize] = State::Doubtful;
+                    due.push(Reverse(places[at as usize]));
                 }
             }
         }
@@ -83,22 +94,43 @@ fn flood(
     has_waited
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    /// A source, or a vertex with an earlier neighbour and none that waits.
+    Open,
+    Doubtful,
+    Waiting,
+    Flooded,
+}
+
+fn places(order: &[u32], vertices: usize) -> Vec<u32> {
+    let mut places = vec![0; vertices];
+    (0..).zip(order).for_each(|(place, &vertex)| places[vertex as usize] = place);
+    places
+}
+
 /// Moves values by the last bits, so that along every edge the order of value and number is `rising`.
 fn break_ties(field: &SurfaceField, values: &mut [f32], rising: &[u32]) {
-    let mut places = vec![0; values.len()];
-    (0_u32..).zip(rising).for_each(|(place, &vertex)| places[vertex as usize] = place);
-    let mut push = |vertex: u32, side: Side| {
-        let (at, sign) = (vertex as usize, side.sign());
-        for other in
-            field.neighbours(vertex).filter(|&other| side.precedes(places[at], places[other as usize]))
-        {
-            let passed = sign * values[other as usize];
-            let least = if side.precedes(vertex, other) { passed } else { passed.next_up() };
-            values[at] = sign * (sign * values[at]).max(least).min(f32::MAX) + 0.0;
+    let places = places(rising, values.len());
+    // The way back down matters only where the way up ran into the largest finite value.
+    for side in [Side::High, Side::Low] {
+        let (sign, mut furthest) = (side.sign(), f32::NEG_INFINITY);
+        let in_turn =
+            (0..rising.len()).map(|at| rising[if side == Side::High { at } else { rising.len() - 1 - at }]);
+        for vertex in in_turn.filter(|&vertex| !field.is_outer(vertex)) {
+            let mut value = sign * values[vertex as usize];
+            if value <= furthest {
+                let is_passed = |&other: &u32| side.precedes(places[vertex as usize], places[other as usize]);
+                for other in field.neighbours(vertex).filter(is_passed) {
+                    let passed = sign * values[other as usize];
+                    value = value.max(if side.precedes(vertex, other) { passed } else { passed.next_up() });
+                }
+                values[vertex as usize] = sign * value.min(f32::MAX) + 0.0;
+            }
+            furthest = furthest.max(value);
         }
-    };
-    let real = rising.iter().filter(|&&vertex| !field.is_outer(vertex));
-    real.clone().for_each(|&vertex| push(vertex, Side::High));
-    // This matters only where the first pass ran into the largest finite value.
-    real.rev().for_each(|&vertex| push(vertex, Side::Low));
+        if furthest.is_finite() {
+            break;
+        }
+    }
 }

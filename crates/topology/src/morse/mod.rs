@@ -23,7 +23,7 @@
 //! use ndarray::Array2;
 //! use rhotree_topology::morse::{MorseComplex, SurfaceField};
 //!
-//! let hill = |x: usize, y: usize, at: f32| (-0.1 * ((x as f32 - at).powi(2) + (y as f32 - 8.0).powi(2))).exp();
+//! let hill = |x: usize, y: usize, at: f32| (-0.1 * (x as f32 - at).hypot(y as f32 - 8.0).powi(2)).exp();
 //! let heights = Array2::from_shape_fn((25, 17), |(x, y)| hill(x, y, 7.0) + 0.5 * hill(x, y, 17.0));
 //! let complex = MorseComplex::new(SurfaceField::from_array(heights.view(), DAffine3::IDENTITY)?);
 //!
@@ -58,7 +58,7 @@ pub use cells::Cell;
 pub use complex::{MorseComplex, MorseOptions};
 pub use extraction::{Counts, Extraction};
 pub use hierarchy::{HierarchyStatistics, Strategy};
-pub use paths::Path;
+pub use paths::{Line, Path};
 pub use points::{CriticalPoint, Pair, PairId, SurfacePoint};
 pub use remesh::Patch;
 pub use ridge::{Bond, RidgeGraph, Skeleton};

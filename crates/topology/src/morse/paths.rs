@@ -3,6 +3,8 @@
 //! A path that ended at a cancelled extremum goes on through the cancelled saddle to the heir. It
 //! takes the direct way through the tree of segments, and so never runs up a spur and back.
 
+use std::mem::replace;
+
 use rayon::prelude::*;
 
 use super::Extraction;
@@ -27,18 +29,55 @@ pub struct Path {
     pub points: Vec<SurfacePoint>,
 }
 
+/// A stretch of ridge or valley between two critical points or junctions.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Line {
+    /// High for a ridge, low for a valley.
+    pub side: Side,
+    /// At least two, in the direction away from the saddles.
+    pub points: Vec<SurfacePoint>,
+}
+
 impl Extraction {
+    /// The network of all paths, in which a trunk that many of them share comes once. Draw this.
+    ///
+    /// Each round of `smoothing` averages every point with its neighbours, and two are enough. The ends
+    /// stay put, and the other points stay on the triangles that they touched.
+    pub fn lines(&self, smoothing: u32) -> Vec<Line> {
+        let (finest, routes) = (self.finest(), Routes::new(self));
+        let nodes = finest.network.segments.len() + finest.extrema.len();
+        let (mut is_visited, mut starts_line) = (vec![false; nodes], vec![false; nodes]);
+        let mut starts = Vec::new();
+        for path in self.saddles().flat_map(|saddle| 4 * saddle..4 * saddle + 4) {
+            let first = finest.network.first_segments[path as usize];
+            let mut way = std::iter::successors(Some(first), |&node| Some(routes.forest.step(node)?.node));
+            let junction = way.find(|&node| replace(&mut is_visited[node as usize], true));
+            for node in [first].into_iter().chain(junction).filter(|&node| routes.forest.step(node).is_some())
+            {
+                if !replace(&mut starts_line[node as usize], true) {
+                    starts.push((node, side_of(path)));
+                }
+            }
+        }
+        let line = |&(node, side): &(u32, Side)| {
+            let (knots, _) = routes.follow_until(node, |node| starts_line[node as usize]);
+            (knots.len() > 1).then(|| Line { side, points: smooth(&finest.field, &knots, smoothing) })
+        };
+        starts.par_iter().filter_map(line).collect()
+    }
+
     /// The four paths of each surviving saddle in turn: down, up, down and up, anticlockwise.
     ///
-    /// Each round of `smoothing` averages every point with its neighbours; two are enough for drawing.
-    /// The ends stay put, and the other points stay on the triangles that they touched.
+    /// Each is whole, so a long trunk is repeated for every path that shares it. They are smoothed like
+    /// [`lines`](Self::lines).
     pub fn paths(&self, smoothing: u32) -> Vec<Path> {
         let (finest, routes) = (self.finest(), Routes::new(self));
         let numbers: Vec<u32> = self.saddles().flat_map(|saddle| 4 * saddle..4 * saddle + 4).collect();
         let path = |&number: &u32| {
             let (knots, extremum) = routes.follow(number);
             Path {
-                side: if number % 2 == 1 { Side::High } else { Side::Low },
+                side: side_of(number),
                 saddle: finest.saddle(number / 4),
                 extremum: finest.extremum(extremum),
                 points: smooth(&finest.field, &knots, smoothing),
@@ -46,6 +85,10 @@ impl Extraction {
         };
         numbers.par_iter().map(path).collect()
     }
+}
+
+fn side_of(path: u32) -> Side {
+    if path % 2 == 1 { Side::High } else { Side::Low }
 }
 
 /// The way from every node of the network to a surviving extremum.
@@ -69,9 +112,18 @@ impl<'a> Routes<'a> {
 
     /// The knots of a path as far as they are on the surface, and its extremum.
     pub fn follow(&self, path: u32) -> (Vec<Knot>, u32) {
+        let network = &self.finest.network;
+        let (knots, node) = self.follow_until(network.first_segments[path as usize], |_| false);
+        (knots, node - network.segments.len() as u32)
+    }
+
+    /// The knots from a node to a later one or else to the extremum, and where they end.
+    fn follow_until(&self, mut node: u32, is_end: impl Fn(u32) -> bool) -> (Vec<Knot>, u32) {
         let (field, network) = (&self.finest.field, &self.finest.network);
-        let mut knots = vec![Knot::Vertex(self.finest.saddles[path as usize / 4])];
-        let mut node = network.first_segments[path as usize];
+        let mut knots = vec![Knot::Vertex(match network.segments.get(node as usize) {
+            Some(segment) => field.origin(segment.exit.edge()),
+            None => self.finest.extrema[node as usize - network.segments.len()],
+        })];
         while let Some(step) = self.forest.step(node) {
             if let Some(segment) = network.segments.get(step.edge as usize) {
                 let crossings = network.crossings_of(step.edge).iter();
@@ -87,9 +139,12 @@ impl<'a> Routes<'a> {
                 }
             }
             node = step.node;
+            if is_end(node) {
+                break;
+            }
         }
         while knots.pop_if(|knot| knot.is_outside(field)).is_some() {}
-        (knots, node - network.segments.len() as u32)
+        (knots, node)
     }
 
     /// Adds a knot, without retracing the stretch along which two segments had merged.

@@ -65,7 +65,7 @@ fn changes(field: &SurfaceField, values: &[f32]) -> impl Iterator<Item = f64> {
     field.values().iter().zip(values).map(|(&old, &new)| (f64::from(new) - f64::from(old)).abs())
 }
 
-/// Relaxes the levelled areas, by at most half of what levelling changed.
+/// Relaxes the levelled areas, by no more than levelling changed nearby or half of the most it changed.
 fn smooth(
     field: &SurfaceField,
     values: &mut [f32],
@@ -73,14 +73,17 @@ fn smooth(
     mut saddles: Vec<u32>,
     progress: &Progress,
 ) -> Result<(), Cancelled> {
-    let reach = 0.5 * changes(field, values).fold(0.0, f64::max);
+    let limit = 0.5 * changes(field, values).fold(0.0, f64::max);
+    let mut reaches: Vec<f64> = changes(field, values).map(|change| change.min(limit)).collect();
     let mut rings: Vec<u8> =
-        changes(field, values).map(|change| if change > 1e-3 * reach { 0 } else { FIXED }).collect();
+        reaches.iter().map(|&reach| if reach > 1e-3 * limit { 0 } else { FIXED }).collect();
     for ring in 1..FIXED {
-        for vertex in 0..rings.len() as u32 {
-            if rings[vertex as usize] == ring - 1 {
-                real_neighbours(field, vertex)
-                    .for_each(|at| rings[at as usize] = rings[at as usize].min(ring));
+        let before = reaches.clone();
+        for vertex in 0..rings.len() {
+            if rings[vertex] < ring {
+                for at in real_neighbours(field, vertex as u32).map(|at| at as usize) {
+                    (rings[at], reaches[at]) = (rings[at].min(ring), reaches[at].max(before[vertex]));
+                }
             }
         }
     }
@@ -98,7 +101,7 @@ fn smooth(
     let solutions = batches.par_iter().map(solve).collect::<Result<Vec<_>, _>>()?;
     for (batch, solution) in batches.iter().zip(solutions) {
         for (&vertex, [relaxed]) in batch.iter().zip(solution.into_iter().flatten()) {
-            let level = f64::from(values[vertex as usize]);
+            let (level, reach) = (f64::from(values[vertex as usize]), reaches[vertex as usize]);
             let smoothed = (level + reach * ((relaxed - level) / reach).tanh()) as f32;
             values[vertex as usize] =
                 smoothed.max(floors[vertex as usize]).min(ceilings[vertex as usize]) + 0.0;

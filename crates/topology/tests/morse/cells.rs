@@ -9,9 +9,10 @@ use rhotree_topology::morse::{Patch, SurfacePoint};
 use crate::surfaces::{cases, flat_cases, terrain};
 
 fn rim(patch: &Patch) -> Vec<SurfacePoint> {
-    let (size, at) = (patch.size(), |i: usize, j: usize| patch.points()[i + (patch.size() + 1) * j]);
-    let sides = (0..size).map(|i| at(i, 0)).chain((0..size).map(|j| at(size, j)));
-    sides.chain((0..size).map(|i| at(size - i, size))).chain((0..=size).map(|j| at(0, size - j))).collect()
+    let [n, m] = patch.shape().map(|count| count - 1);
+    let at = |i: usize, j: usize| patch.points()[i + (n + 1) * j];
+    let sides = (0..n).map(|i| at(i, 0)).chain((0..m).map(|j| at(n, j)));
+    sides.chain((0..n).map(|i| at(n - i, m))).chain((0..=m).map(|j| at(0, m - j))).collect()
 }
 
 fn area([a, b, c]: [Vec3; 3]) -> f64 {
@@ -29,24 +30,20 @@ fn patches_meet_without_cracks() {
             open.iter()
                 .any(|side| (0..3).all(|at| point.weights[at] == 0.0 || side.contains(&point.vertices[at])))
         };
-        for extraction in case.extractions() {
-            let (patches, cells) = (extraction.remesh(5, &Progress::default()).unwrap(), extraction.cells());
+        for (extraction, spacing) in
+            case.extractions().into_iter().zip([0.0, 0.7, f64::INFINITY].into_iter().cycle())
+        {
+            let (patches, cells) =
+                (extraction.remesh(spacing, &Progress::default()).unwrap(), extraction.cells());
             assert_eq!(patches.len(), cells.len());
             let mut balance = HashMap::new();
             for (patch, cell) in patches.iter().zip(&cells) {
-                assert_eq!(patch.points().len(), 36, "{}", case.name);
-                let corners = [
-                    cell.minimum,
-                    cell.saddles.map(|two| two[0]),
-                    cell.saddles.map(|two| two[1]),
-                    Some(cell.maximum),
-                ];
-                for (at, corner) in [0, 5, 30, 35].into_iter().zip(corners) {
-                    assert!(
-                        corner.is_none_or(|corner| patch.points()[at].vertices == [corner.vertex; 3]),
-                        "{}",
-                        case.name
-                    );
+                let [width, height] = patch.shape();
+                assert_eq!(patch.points().len(), width * height, "{}", case.name);
+                for (at, saddle) in
+                    [width - 1, width * (height - 1)].into_iter().zip(cell.saddles.into_iter().flatten())
+                {
+                    assert_eq!(patch.points()[at].vertices, [saddle.vertex; 3], "{}", case.name);
                 }
                 for [from, to] in rim(patch).array_windows().filter(|ends| !ends.iter().all(is_on_boundary)) {
                     let [from, to] =
@@ -62,12 +59,13 @@ fn patches_meet_without_cracks() {
 
 #[test]
 fn patches_cover_a_flat_surface_once_and_hold_their_own_triangles() {
-    for (name, complex) in flat_cases(30, 10) {
+    let mut overlaps = Vec::new();
+    for (name, complex) in flat_cases(150, 12) {
         let field = complex.field();
         let corners = |triangle: &[u32; 3]| triangle.map(|vertex| field.positions()[vertex as usize]);
         let whole: f64 = field.triangles().iter().map(|triangle| area(corners(triangle))).sum();
         for extraction in [complex.finest(), complex.extract(0.6), complex.extract(f64::INFINITY)] {
-            let patches = extraction.remesh(96, &Progress::default()).unwrap();
+            let patches = extraction.remesh(0.0, &Progress::default()).unwrap();
             let areas = patches.iter().flat_map(|patch| {
                 patch
                     .triangles()
@@ -75,8 +73,9 @@ fn patches_cover_a_flat_surface_once_and_hold_their_own_triangles() {
             });
             let (signed, unsigned) =
                 areas.fold((0.0, 0.0), |sums, area| (sums.0 + area, sums.1 + area.abs()));
-            assert!((signed / whole - 1.0).abs() < 0.01, "{name}: {signed} of {whole}");
-            assert!(unsigned / whole < 1.1, "{name}: {unsigned} of {whole}");
+            assert!((signed / whole - 1.0).abs() < 1e-5, "{name}: {signed} of {whole}");
+            assert!(unsigned / whole < 1.25, "{name}: {unsigned} of {whole}");
+            overlaps.push(unsigned / whole - 1.0);
 
             // A triangle that no path cuts lies wholly in its cell.
             let paths = extraction.paths(0);
@@ -102,6 +101,7 @@ fn patches_cover_a_flat_surface_once_and_hold_their_own_triangles() {
             }
         }
     }
+    assert!(overlaps.iter().sum::<f64>() < 0.04 * overlaps.len() as f64);
 }
 
 #[test]

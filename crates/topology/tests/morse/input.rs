@@ -49,7 +49,7 @@ fn random_triangles_are_refused_or_give_a_complex() {
         if let Ok(field) = field(6, &triangles) {
             let extraction = MorseComplex::new(field.clone()).finest();
             assert_eq!(extraction.counts().euler_characteristic(), field.euler_characteristic());
-            assert_eq!(extraction.remesh(2, &Progress::default()).unwrap().len(), extraction.cells().len());
+            assert_eq!(extraction.remesh(0.0, &Progress::default()).unwrap().len(), extraction.cells().len());
             accepted += 1;
         }
     }
@@ -105,7 +105,7 @@ fn long_work_reports_and_stops() {
     progress.cancel();
     assert_eq!(MorseComplex::with_options(complex.field().clone(), &options).err(), Some(Cancelled));
     assert_eq!(complex.extract(0.1).simplified(&progress), Err(Cancelled));
-    assert_eq!(complex.extract(0.1).remesh(4, &progress), Err(Cancelled));
+    assert_eq!(complex.extract(0.1).remesh(0.1, &progress), Err(Cancelled));
 }
 
 #[test]
@@ -119,10 +119,10 @@ fn results_do_not_depend_on_the_number_of_threads() {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let (extraction, progress) = (MorseComplex::new(field.clone()).extract(0.5), Progress::default());
             (
-                extraction.paths(2),
+                extraction.lines(2),
                 extraction.triangle_cells(),
                 extraction.simplified(&progress),
-                extraction.remesh(3, &progress),
+                extraction.remesh(0.03, &progress),
             )
         })
     });

@@ -1,5 +1,7 @@
 //! Morse-Smale complexes and ridge graphs against brute force and analytic fields.
 
+#![allow(clippy::unwrap_used)]
+
 mod cells;
 mod hierarchy;
 mod input;

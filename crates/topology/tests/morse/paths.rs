@@ -1,5 +1,7 @@
 //! The geometry of ridges and valleys.
 
+use std::collections::HashSet;
+
 use glam::{DVec2, dvec2};
 use rhotree_topology::morse::{Path, SurfacePoint};
 use rhotree_topology::{NodeKind, Side};
@@ -62,6 +64,38 @@ fn no_paths_cross_and_no_ridge_runs_along_a_valley() {
             }
         }
     }
+}
+
+#[test]
+fn lines_hold_every_path_and_repeat_no_trunk() {
+    let key = |point: &SurfacePoint| (point.vertices, point.weights.map(f32::to_bits));
+    let (mut in_paths, mut in_lines, mut distinct) = (0, 0, 0);
+    for mut case in cases(210) {
+        for extraction in case.extractions() {
+            let (paths, lines) = (extraction.paths(0), extraction.lines(0));
+            let drawn: HashSet<_> = lines
+                .iter()
+                .flat_map(|line| line.points.iter().map(|point| (line.side, key(point))))
+                .collect();
+            for path in paths.iter().filter(|path| path.points.len() > 1) {
+                assert!(
+                    path.points.iter().all(|point| drawn.contains(&(path.side, key(point)))),
+                    "{}",
+                    case.name
+                );
+            }
+            let steps =
+                lines.iter().flat_map(|line| line.points.array_windows().map(|[a, b]| [key(a), key(b)]));
+            in_lines += steps.clone().count();
+            distinct += steps.collect::<HashSet<_>>().len();
+            in_paths += paths.iter().map(|path| path.points.len() - 1).sum::<usize>();
+        }
+    }
+    // Only segments that merge between two vertices repeat a step.
+    assert!(
+        in_lines < distinct + distinct / 20 && in_paths > in_lines + in_lines / 2,
+        "{in_paths} {in_lines} {distinct}"
+    );
 }
 
 /// Two hills whose ridge is curved and follows no direction of the mesh.

@@ -2,6 +2,8 @@
 //!
 //! Paths cross a triangle side by side, from its base to its two flanks, and cut it into strips.
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
 use rayon::prelude::*;
 
 use super::network::{Banks, Network};
@@ -11,6 +13,8 @@ use crate::morse::surface::{HalfEdge, SurfaceField};
 
 /// The pivot's place along the flanks.
 pub(crate) const PIVOT: u32 = TOP + 1;
+/// How many segments one task turns into chords.
+const RUN: usize = 2048;
 
 /// A path's way across a triangle. Its ends are measured in ports from the start of the base.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +47,13 @@ impl Tiling {
         let cells_of = |segment: usize| banks[segment].corners.map(|corner| corner_cells[corner as usize]);
         let list =
             |segment: usize| chords_of(field, network, segment, banks[segment].steps, cells_of(segment));
-        let mut chords: Vec<Chord> = (0..banks.len()).into_par_iter().flat_map_iter(list).collect();
+        let list_run = |run: usize| {
+            let mut chords = Vec::new();
+            (run * RUN..banks.len().min((run + 1) * RUN)).for_each(|segment| chords.extend(list(segment)));
+            chords
+        };
+        let mut chords =
+            (0..banks.len().div_ceil(RUN)).into_par_iter().map(list_run).collect::<Vec<_>>().concat();
         let place =
             |chord: &Chord| u64::from(chord.base.0) << 32 | u64::from(chord.on_base + chord.on_flanks);
         chords.par_sort_unstable_by_key(place);
@@ -57,37 +67,34 @@ impl Tiling {
         });
 
         let triangles = field.all_triangles().len();
-        let mut flood =
-            Flood { field, labels: vec![NONE; triangles], walls: vec![0; triangles], stack: Vec::new() };
-        for across in chords.chunk_by(|a, b| a.base == b.base) {
-            flood.labels[across[0].base.triangle()] = largest_strip(across);
-        }
         let hands = |arrival| [field.twin(arrival), arrival];
+        let mut walls = vec![0; triangles];
         for edge in network.segments.iter().flat_map(|segment| hands(segment.arrival)) {
-            flood.walls[edge.triangle()] |= 1 << edge.corner();
+            walls[edge.triangle()] |= 1 << edge.corner();
         }
-        for across in chords.chunk_by(|a, b| a.base == b.base) {
-            flood.cross(across[0].base.previous(), across[0].cells[0]);
-            flood.cross(across[0].base.next(), across[across.len() - 1].cells[1]);
-            flood.spread();
-        }
+        let labels =
+            (0..triangles).into_par_iter().with_min_len(1 << 16).map(|_| AtomicU32::new(NONE)).collect();
+        let flood = Flood { field, labels, walls };
+        let crossed = || chords.par_chunk_by(|a, b| a.base == b.base);
+        crossed()
+            .for_each(|across| flood.labels[across[0].base.triangle()].store(largest_strip(across), Relaxed));
+        crossed().for_each_init(Vec::new, |stack, across| {
+            flood.cross(across[0].base.previous(), across[0].cells[0], stack);
+            flood.cross(across[0].base.next(), across[across.len() - 1].cells[1], stack);
+        });
+        let mut stack = Vec::new();
         for (number, segment) in network.segments.iter().enumerate() {
             for (hand, edge) in hands(segment.arrival).into_iter().enumerate() {
                 if banks[number].steps[hand] == NONE {
-                    flood.enter(edge.triangle(), cells_of(number)[hand]);
+                    flood.spread(edge.triangle(), cells_of(number)[hand], &mut stack);
                 }
             }
-            flood.spread();
         }
         let mut bare = 0;
         for triangle in 0..triangles {
-            if flood.labels[triangle] == NONE {
-                flood.enter(triangle, (corner_cells.len() / 2 + bare) as u32);
-                flood.spread();
-                bare += 1;
-            }
+            bare += usize::from(flood.spread(triangle, (corner_cells.len() / 2 + bare) as u32, &mut stack));
         }
-        Self { chords, labels: flood.labels, bare }
+        Self { chords, labels: flood.labels.into_iter().map(AtomicU32::into_inner).collect(), bare }
     }
 }
 
@@ -144,32 +151,46 @@ fn largest_strip(chords: &[Chord]) -> u32 {
 /// Spreads cells over the triangles that no path crosses.
 struct Flood<'a> {
     field: &'a SurfaceField,
-    labels: Vec<u32>,
+    /// Threads that race for a triangle bring the same cell.
+    labels: Vec<AtomicU32>,
     /// A bit for each side of a triangle along which a path runs.
     walls: Vec<u8>,
-    stack: Vec<usize>,
 }
 
 impl Flood<'_> {
     #[inline]
-    fn enter(&mut self, triangle: usize, cell: u32) {
-        if self.labels[triangle] == NONE {
-            self.labels[triangle] = cell;
-            self.stack.push(triangle);
+    fn cross(&self, edge: HalfEdge, cell: u32, stack: &mut Vec<usize>) {
+        if let Some(beyond) = self.beyond(edge) {
+            self.spread(beyond, cell, stack);
         }
+    }
+
+    /// Labels all that is connected to a triangle, unless that has a label already.
+    #[inline]
+    fn spread(&self, first: usize, cell: u32, stack: &mut Vec<usize>) -> bool {
+        let is_new = self.enter(first, cell, stack);
+        while let Some(triangle) = stack.pop() {
+            for corner in 0..3 {
+                if let Some(beyond) = self.beyond(HalfEdge::of(triangle, corner)) {
+                    self.enter(beyond, cell, stack);
+                }
+            }
+        }
+        is_new
     }
 
     #[inline]
-    fn cross(&mut self, edge: HalfEdge, cell: u32) {
-        if self.walls[edge.triangle()] >> edge.corner() & 1 == 0 {
-            self.enter(self.field.twin(edge).triangle(), cell);
-        }
+    fn beyond(&self, edge: HalfEdge) -> Option<usize> {
+        (self.walls[edge.triangle()] >> edge.corner() & 1 == 0).then(|| self.field.twin(edge).triangle())
     }
 
-    fn spread(&mut self) {
-        while let Some(triangle) = self.stack.pop() {
-            let cell = self.labels[triangle];
-            (0..3).for_each(|corner| self.cross(HalfEdge::of(triangle, corner), cell));
+    #[inline]
+    fn enter(&self, triangle: usize, cell: u32, stack: &mut Vec<usize>) -> bool {
+        let is_new = self.labels[triangle].load(Relaxed) == NONE;
+        if is_new {
+            self.labels[triangle].store(cell, Relaxed);
+            stack.push(triangle);
         }
+        is_new
     }
 }

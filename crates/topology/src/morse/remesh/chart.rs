@@ -1,4 +1,4 @@
-//! Flattens a cell onto a square, and reads a regular grid back from it.
+//! Flattens a cell onto a rectangle, and reads a regular grid back from it.
 //!
 //! With its rim on a convex outline and positive weights inside, the map does not fold (Tutte).
 
@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::polygons::{Cuts, Strip};
-use super::rim::{Rim, round_the_square};
+use super::rim::Rim;
 use crate::morse::points::{Knot, SurfacePoint};
 use crate::morse::sets::Sets;
 use crate::morse::solver::Springs;
@@ -42,24 +42,27 @@ impl<'a> Chart<'a> {
         Self { field: cuts.field, knots, polygons, sides }
     }
 
-    /// The sides that lie on the boundary of the surface.
-    pub fn border(&self, cuts: &Cuts<'_>) -> Vec<[Knot; 2]> {
-        let unmatched = self.sides.keys().filter(|&&[from, to]| !self.sides.contains_key(&[to, from]));
-        unmatched.filter(|&&side| cuts.is_on_boundary(side)).copied().collect()
+    /// Whether the cell lies on the left of the step between two knots.
+    pub fn has_side(&self, ends: &[Knot]) -> bool {
+        self.sides.contains_key(ends)
     }
 
-    /// The points of a grid of `size` by `size` squares, with the first index fastest.
-    pub fn sample(mut self, rim: &Rim, size: usize) -> Vec<SurfacePoint> {
-        let width = size + 1;
-        let mut grid = vec![None; width * width];
-        for (step, &point) in rim.samples.iter().enumerate() {
-            let at = round_the_square(step as f64, size);
-            grid[at.x as usize + width * at.y as usize] = Some(point);
+    pub fn polygon_count(&self) -> usize {
+        self.polygons.len()
+    }
+
+    /// The points of the grid inside a rim, with the first index fastest.
+    pub fn sample(mut self, rim: &Rim) -> Vec<SurfacePoint> {
+        let width = rim.shape[0] + 1;
+        let mut grid = vec![None; width * (rim.shape[1] + 1)];
+        rim.samples.iter().for_each(|&(at, knot)| grid[at] = Some(knot.point(self.field)));
+        if !grid.contains(&None) {
+            return grid.into_iter().flatten().collect();
         }
         let points: Vec<SurfacePoint> = self.knots.iter().map(|knot| knot.point(self.field)).collect();
         let field = self.field;
         let mut paint = |places: [DVec2; 3], [a, b, c]: [&SurfacePoint; 3]| {
-            rasterise(places, size, |at, weights| {
+            rasterise(places, rim.shape, |at, weights| {
                 let [u, v, w] = weights.as_vec3().to_array();
                 grid[at].get_or_insert_with(|| SurfacePoint::blend(field, &[(a, u), (b, v), (c, w)]));
             });
@@ -67,11 +70,11 @@ impl<'a> Chart<'a> {
         // Taking the rim's sides away cuts the cell open wherever it lies on both banks of a path.
         let take = |[from, to]: &[(Knot, DVec2); 2]| self.sides.remove(&[from.0, to.0]);
         let banks: Vec<Option<[u32; 2]>> = rim.knots.array_windows().map(take).collect();
-        if let Some(places) = self.flatten(rim, &banks, &points, size) {
+        if let Some(places) = self.flatten(rim, &banks, &points) {
             for corners in self.triangles() {
                 paint(corners.map(|corner| places[corner]), corners.map(|corner| &points[corner]));
             }
-            // Where a cell has no width, an area of the square stands for one step of a path.
+            // Where a cell has no width, an area of the grid stands for one step of a path.
             let mut unmatched = FxHashMap::default();
             for ([from, to], bank) in rim.knots.array_windows().zip(banks) {
                 let facing = bank.map(|corners| corners.map(|corner| places[corner as usize]));
@@ -95,13 +98,7 @@ impl<'a> Chart<'a> {
     }
 
     /// The place of each corner in the grid.
-    fn flatten(
-        &self,
-        rim: &Rim,
-        banks: &[Option<[u32; 2]>],
-        points: &[SurfacePoint],
-        size: usize,
-    ) -> Option<Vec<DVec2>> {
+    fn flatten(&self, rim: &Rim, banks: &[Option<[u32; 2]>], points: &[SurfacePoint]) -> Option<Vec<DVec2>> {
         // Corners at one knot stay apart where the rim runs between them.
         let mut wedges = Sets::new(self.knots.len());
         for (&[from, to], corners) in &self.sides {
@@ -127,7 +124,7 @@ impl<'a> Chart<'a> {
         };
 
         let mut springs = Springs::new(count);
-        (0..count).for_each(|unknown| springs.anchor(unknown, [0.5 * size as f64; 2], 1e-9));
+        (0..count).for_each(|unknown| springs.anchor(unknown, [1.0; 2], 1e-9));
         for [apex, from, to] in self.triangles().flat_map(|[a, b, c]| [[a, b, c], [b, c, a], [c, a, b]]) {
             let [u, v] =
                 [from, to].map(|end| points[end].position.as_dvec3() - points[apex].position.as_dvec3());
@@ -146,25 +143,25 @@ impl<'a> Chart<'a> {
 }
 
 /// Visits the grid points in a triangle with their barycentric coordinates.
-fn rasterise([a, b, c]: [DVec2; 3], size: usize, mut visit: impl FnMut(usize, DVec3)) {
+fn rasterise([a, b, c]: [DVec2; 3], shape: [usize; 2], mut visit: impl FnMut(usize, DVec3)) {
     const SLACK: f64 = 1e-9;
     let area = (b - a).perp_dot(c - a);
     if area.abs() < SLACK {
         return;
     }
     let (low, high) = ((a.min(b).min(c) - SLACK).ceil(), a.max(b).max(c) + SLACK);
-    for y in low.y as usize..=size.min(high.y as usize) {
-        for x in low.x as usize..=size.min(high.x as usize) {
+    for y in low.y as usize..=shape[1].min(high.y as usize) {
+        for x in low.x as usize..=shape[0].min(high.x as usize) {
             let [a, b, c] = [a, b, c].map(|corner| corner - DVec2::new(x as f64, y as f64));
             let weights = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)) / area;
             if weights.min_element() >= -SLACK {
-                visit(x + (size + 1) * y, weights.max(DVec3::ZERO));
+                visit(x + (shape[0] + 1) * y, weights.max(DVec3::ZERO));
             }
         }
     }
 }
 
-/// What is left of the square stands for single knots, so its points repeat the nearest one.
+/// What is left of the grid stands for single knots, so its points repeat the nearest one.
 fn fill_gaps(grid: &mut [Option<SurfacePoint>], width: usize) {
     let mut queue: VecDeque<usize> = (0..grid.len()).filter(|&at| grid[at].is_some()).collect();
     while let Some(at) = queue.pop_front() {

@@ -113,14 +113,6 @@ impl<'a> Cuts<'a> {
         knots
     }
 
-    /// Whether the side of a polygon lies on the boundary of the surface.
-    pub fn is_on_boundary(&self, [from, to]: [Knot; 2]) -> bool {
-        self.edge_for(from, to).is_some_and(|edge| {
-            [edge, self.field.twin(edge)].iter().any(|edge| self.field.is_cap(edge.triangle()))
-                && [from, to].iter().all(|&end| self.along(edge).any(|entry| entry.1 == end))
-        })
-    }
-
     /// The one edge that could hold both knots.
     fn edge_for(&self, first: Knot, second: Knot) -> Option<HalfEdge> {
         match (first, second) {

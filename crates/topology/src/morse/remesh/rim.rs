@@ -1,137 +1,121 @@
-//! The outline of a cell, and where it goes on the edge of the cell's grid.
-
-use std::collections::VecDeque;
+//! Which knots of an outline its grid keeps, and where they go on the edge of the grid.
+//!
+//! The network of all outlines is cut into arcs at its junctions. An arc is thinned without regard to
+//! the cell, so both of its cells keep the same knots. The shorter of two opposite sides repeats some.
 
 use glam::DVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::polygons::Cuts;
-use crate::morse::cells::Quadrangle;
-use crate::morse::complex::{Finest, TOP};
-use crate::morse::paths::Routes;
-use crate::morse::points::{Knot, SurfacePoint};
-use crate::morse::surface::{HalfEdge, SurfaceField};
+use super::outline::Outline;
+use crate::morse::points::Knot;
+use crate::morse::surface::SurfaceField;
 
-/// The way round a cell, anticlockwise from its first saddle.
-pub(super) struct Rim {
-    /// Each knot with its place in the grid.
-    pub knots: Vec<(Knot, DVec2)>,
-    /// One for each step round the grid.
-    pub samples: Vec<SurfacePoint>,
-    size: usize,
+/// A grid may have this many squares for each polygon and knot of its cell.
+const MOST_SQUARES: usize = 32;
+
+/// The knots that every cell keeps: corners of cells, and those at which three or more steps meet.
+pub(super) fn junctions(outlines: &[Outline]) -> FxHashSet<Knot> {
+    let mut junctions: FxHashSet<Knot> = outlines.iter().flatten().map(|side| side[0]).collect();
+    let mut neighbours = FxHashMap::default();
+    for &[before, knot, after] in outlines.iter().flatten().flat_map(|side| side.array_windows()) {
+        let both = [before.min(after), before.max(after)];
+        if *neighbours.entry(knot).or_insert(both) != both {
+            junctions.insert(knot);
+        }
+    }
+    junctions
 }
 
-/// The grid coordinates of a place round the edge of a grid, which starts at `(size, 0)`.
-pub(super) fn round_the_square(steps: f64, size: usize) -> DVec2 {
-    let side = |start: usize| (steps - (start * size) as f64).clamp(0.0, size as f64);
-    DVec2::new(size as f64 - side(1) + side(3), side(0) - side(2))
+/// An outline laid round a grid, anticlockwise from the corner at the end of the first axis.
+pub(super) struct Rim {
+    /// The number of squares along each axis.
+    pub shape: [usize; 2],
+    /// Every knot with its place in the grid.
+    pub knots: Vec<(Knot, DVec2)>,
+    /// The knot of each point on the edge of the grid, by the number of the point.
+    pub samples: Vec<(usize, Knot)>,
 }
 
 impl Rim {
-    /// `border` lists the cell's own sides that lie on the boundary of the surface.
     pub fn new(
-        finest: &Finest,
-        routes: &Routes<'_>,
-        cuts: &Cuts<'_>,
-        cell: Quadrangle,
-        border: &[[Knot; 2]],
-        size: usize,
+        field: &SurfaceField,
+        outline: &Outline,
+        junctions: &FxHashSet<Knot>,
+        spacing: f64,
+        polygons: usize,
     ) -> Self {
-        let field = &finest.field;
-        let [first_down, first_up, second_up, second_down] = match cell.corners {
-            Some([first, second]) => [first & !3 | (first + 1) & 3, first, second + 1, second]
-                .map(|path| cuts.fill_in(&routes.follow(path).0)),
-            None => seam(finest, cell).map(|line| cuts.fill_in(&line)),
-        };
-        let drains = finest.extremum(cell.minimum).is_none();
-        // This depends on the valley alone, so the cells on both of its sides sample it alike.
-        let steps = |valley: &[Knot]| match (drains, valley.len()) {
-            (false, _) => size,
-            (true, 1) => 0,
-            (true, _) => size / 2,
-        };
-
-        let mut rim = Self { knots: Vec::new(), samples: Vec::with_capacity(4 * size), size };
-        rim.add(field, &first_up, size, false);
-        rim.add(field, &second_up, size, true);
-        rim.add(field, &second_down, steps(&second_down), false);
-        if drains {
-            let [from, to] = [&second_down, &first_down].map(|valley| valley[valley.len() - 1]);
-            // Valleys that leave at one point have either all of the boundary between them or none.
-            let is_open = from != to || {
-                let up = first_up.array_windows().copied();
-                let ridges: FxHashSet<_> =
-                    up.chain(second_up.array_windows().map(|&[a, b]| [b, a])).collect();
-                border.iter().any(|side| !ridges.contains(side))
-            };
-            let shore = if is_open { shore(cuts, from, to) } else { vec![from] };
-            rim.add(field, &shore, 2 * size - steps(&first_down) - steps(&second_down), false);
+        let mut knots = vec![outline[0][0]];
+        let mut corners = [0; 5];
+        // The places in `knots` of those that are kept.
+        let mut kept = vec![0];
+        for (number, side) in outline.iter().enumerate() {
+            for rest in side[1..].split_inclusive(|knot| junctions.contains(knot)) {
+                let first = knots.len() - 1;
+                knots.extend(rest);
+                kept.extend(thin(field, &knots[first..], spacing).into_iter().map(|at| first + at));
+            }
+            corners[number + 1] = kept.len() - 1;
         }
-        rim.add(field, &first_down, steps(&first_down), true);
+        let shape_of = |corners: [usize; 5]| {
+            [1, 0].map(|side| {
+                (corners[side + 1] - corners[side]).max(corners[side + 3] - corners[side + 2]).max(1)
+            })
+        };
+        let (steps, most) = (corners[4], MOST_SQUARES * (polygons + knots.len()));
+        if shape_of(corners).into_iter().fold(1, usize::saturating_mul) > most {
+            // A long thin cell gets a long thin grid, at the price of its corners.
+            let short = (2 * most / steps).min(steps / 4);
+            corners = [0, short, steps / 2, steps / 2 + short, steps];
+        }
+
+        let mut rim = Self { shape: shape_of(corners), knots: Vec::new(), samples: Vec::new() };
+        for (side, &[from, to]) in corners.array_windows().enumerate() {
+            rim.add(field, side, &knots, &kept[from..=to]);
+        }
         rim
     }
 
-    /// Spreads a line evenly over some steps. It is measured forwards even if it is added backwards.
-    fn add(&mut self, field: &SurfaceField, line: &[Knot], steps: usize, is_backwards: bool) {
-        let points: Vec<SurfacePoint> = line.iter().map(|knot| knot.point(field)).collect();
-        let mut lengths = vec![0.0];
-        for [from, to] in points.array_windows() {
-            let length = from.position.as_dvec3().distance(to.position.as_dvec3());
-            lengths.push(lengths[lengths.len() - 1] + length.max(1e-60));
+    fn add(&mut self, field: &SurfaceField, side: usize, knots: &[Knot], kept: &[usize]) {
+        let size = DVec2::from_array(self.shape.map(|squares| squares as f64));
+        let square = [DVec2::X, DVec2::ONE, DVec2::Y, DVec2::ZERO, DVec2::X];
+        let place = |share: f64| size * square[side].lerp(square[side + 1], share);
+        let (slots, steps) = (self.shape[1 - side % 2], kept.len() - 1);
+        for slot in 0..slots {
+            let at = place(slot as f64 / slots as f64).round();
+            let knot = knots[kept[(slot * steps + slots / 2) / slots]];
+            self.samples.push((at.x as usize + (self.shape[0] + 1) * at.y as usize, knot));
         }
-        let (last, total) = (points.len() - 1, lengths[points.len() - 1].max(1e-60));
-        let sample = |step: usize| {
-            let length = total * step as f64 / steps as f64;
-            let next = lengths.partition_point(|&before| before <= length);
-            if step == 0 || step == steps || next > last {
-                return points[if step == 0 { 0 } else { last }];
-            }
-            let share = ((length - lengths[next - 1]) / (lengths[next] - lengths[next - 1])) as f32;
-            SurfacePoint::blend(field, &[(&points[next - 1], 1.0 - share), (&points[next], share)])
-        };
-        let start = self.samples.len() as f64;
-        self.samples.extend((0..steps).map(|step| sample(if is_backwards { steps - step } else { step })));
-        for at in 0..=last {
-            let at = if is_backwards { last - at } else { at };
-            let share = if is_backwards { 1.0 - lengths[at] / total } else { lengths[at] / total };
-            self.knots.push((line[at], round_the_square(start + share * steps as f64, self.size)));
+        self.knots.push((knots[kept[0]], place(0.0)));
+        for (step, &[from, to]) in kept.array_windows().enumerate() {
+            let lengths = lengths(field, &knots[from..=to]);
+            let share = |at: usize| (step as f64 + lengths[at - from] / lengths[to - from]) / steps as f64;
+            self.knots.extend((from + 1..=to).map(|at| (knots[at], place(share(at)))));
         }
     }
 }
 
-/// The boundary of the surface from one of its knots to another, or once round if they are the same.
-fn shore(cuts: &Cuts<'_>, from: Knot, to: Knot) -> Vec<Knot> {
-    let field = cuts.field;
-    let is_open =
-        |edge: &HalfEdge| !field.is_cap(edge.triangle()) && field.is_cap(field.twin(*edge).triangle());
-    let first = match from {
-        Knot::Vertex(vertex) => field.ring(vertex).find(is_open),
-        Knot::Port(edge, _) => [edge, field.twin(edge)].into_iter().find(is_open),
-    };
-    let next = |&edge: &HalfEdge| Some(field.twin(field.twin(field.twin(edge).previous()).previous()));
-    let once_round = std::iter::successors(first, |edge| next(edge).filter(|&edge| Some(edge) != first));
-    let knots = once_round.chain(first).flat_map(|edge| cuts.along(edge).filter(|entry| entry.0 != TOP + 2));
-    let between =
-        knots.map(|entry| entry.1).skip_while(|&knot| knot != from).skip(1).take_while(|&knot| knot != to);
-    [from].into_iter().chain(between).chain([to]).collect()
+/// The places of the knots that an arc keeps after its first, the same from whichever end it is given.
+fn thin(field: &SurfaceField, arc: &[Knot], spacing: f64) -> Vec<usize> {
+    let last = arc.len() - 1;
+    let is_backwards = arc.iter().rev().lt(arc);
+    let forwards: Vec<Knot> = (0..=last).map(|at| arc[if is_backwards { last - at } else { at }]).collect();
+    let lengths = lengths(field, &forwards);
+    // Two pieces at least, so that two arcs between the same junctions stay apart.
+    let piece = lengths[last] / (lengths[last] / spacing).round().clamp(2.0, 1e15);
+    let nearest_mark = |at: usize| (0.5 * (lengths[at] + lengths[at + 1]) / piece).floor();
+    let inner = (1..last).filter(|&at| nearest_mark(at - 1) != nearest_mark(at));
+    let mut kept: Vec<usize> =
+        inner.map(|at| if is_backwards { last - at } else { at }).chain([last]).collect();
+    kept.sort_unstable();
+    kept
 }
 
-/// Four sides for a cell that has no saddle: both banks of a cut from its maximum to its minimum.
-fn seam(finest: &Finest, cell: Quadrangle) -> [Vec<Knot>; 4] {
-    let field = &finest.field;
-    let [bottom, top] = [cell.minimum, cell.maximum].map(|extremum| finest.extrema[extremum as usize]);
-    let (mut towards_top, mut queue) = (FxHashMap::from_iter([(top, top)]), VecDeque::from([top]));
-    while let Some(vertex) = queue.pop_front().filter(|&vertex| vertex != bottom) {
-        for neighbour in field.neighbours(vertex) {
-            towards_top.entry(neighbour).or_insert_with(|| {
-                queue.push_back(neighbour);
-                vertex
-            });
-        }
-    }
-    let cut = std::iter::successors(Some(bottom), |&vertex| (vertex != top).then(|| towards_top[&vertex]));
-    let cut: Vec<Knot> = cut.filter(|&vertex| !field.is_outer(vertex)).map(Knot::Vertex).collect();
-    let middle = if field.is_outer(bottom) { 0 } else { cut.len() / 2 };
-    let (down, up): (Vec<Knot>, _) = (cut[..=middle].iter().rev().copied().collect(), cut[middle..].to_vec());
-    [down.clone(), up.clone(), up, down]
+/// The distance of each knot along a line, which grows even where knots coincide.
+fn lengths(field: &SurfaceField, line: &[Knot]) -> Vec<f64> {
+    let positions = line.iter().map(|knot| knot.point(field).position.as_dvec3());
+    let measured = positions.scan((None, 0.0), |(before, length), position| {
+        *length += before.replace(position).map_or(0.0, |before| position.distance(before).max(1e-60));
+        Some(*length)
+    });
+    measured.collect()
 }

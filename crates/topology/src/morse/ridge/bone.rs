@@ -8,9 +8,9 @@ use crate::morse::smoothing::relax;
 use crate::tree::Pass;
 
 /// Enough rounds of averaging, on half steps, to hide the staircase of a walk along the axes.
-const ROUNDS: u32 = 10;
+const ROUNDS: u32 = 32;
 /// The half steps on each side of the saddle over which the smooth line is bent back through it.
-const BEND: usize = 8;
+const BEND: usize = 12;
 
 impl Skeleton {
     /// The ridge from a bond's first peak through its saddle to its second peak.
