@@ -1,6 +1,6 @@
 //! Morse-Smale complexes and ridge graphs against brute force and analytic fields.
 
-#![allow(clippy::unwrap_used)]
+#![allow(clippy::unwrap_used, reason = "a failed unwrap fails the test")]
 
 mod cells;
 mod hierarchy;

@@ -8,7 +8,7 @@ use ndarray::Array3;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rhotree_topology::morse::RidgeGraph;
-use rhotree_topology::{ContourTree, Grid, Measure, PeakId, Side, TreeOptions};
+use rhotree_topology::{ContourTree, Grid, Measure, PeakId, Progress, Side, TreeOptions};
 
 fn volume(shape: [usize; 3], mut value: impl FnMut(DVec3) -> f64) -> Grid {
     Grid::new(Array3::from_shape_fn(shape, |(x, y, z)| value(dvec3(x as f64, y as f64, z as f64)) as f32))
@@ -156,4 +156,13 @@ fn a_cancelled_peak_goes_to_its_neighbour_and_not_to_the_highest_peak() {
     let skeleton = RidgeGraph::new(&grid, &tree).skeleton(2.0);
     assert_eq!(tree.peaks().parent(PeakId(2)), Some(PeakId::FIRST));
     assert_eq!(skeleton.basin_of(tree.peaks()[PeakId(2)].sample()), Some(PeakId(1)));
+}
+
+#[test]
+fn building_the_graph_reports_and_stops() {
+    let (grid, progress) = (volume([4; 3], |at| at.element_sum().sin()), Progress::default());
+    let tree = ContourTree::new(&grid);
+    assert!(RidgeGraph::with_progress(&grid, &tree, &progress).is_ok() && progress.fraction() == 1.0);
+    progress.cancel();
+    assert!(RidgeGraph::with_progress(&grid, &tree, &progress).is_err());
 }
