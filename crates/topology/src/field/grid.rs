@@ -203,7 +203,7 @@ pub(super) fn with_first_axis_fastest<D: Dimension>(array: Array<f32, D>) -> Vec
 }
 
 /// Replaces missing samples and −0.0, so that bit patterns sort as the values do.
-pub(super) fn fill_missing(values: &mut [f32]) -> usize {
+pub(crate) fn fill_missing(values: &mut [f32]) -> usize {
     let missing: usize = values
         .par_chunks_mut(1 << 16)
         .map(|chunk| {

@@ -13,6 +13,7 @@ mod simplex_field;
 mod simplices;
 mod subdivision;
 
+pub(crate) use grid::fill_missing;
 pub use grid::{Grid, GridError};
 pub(crate) use layout::{Direction, Layout, Shift};
 pub(crate) use order::{PLANES, Site, face_saddle, raise_to};
