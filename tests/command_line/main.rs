@@ -5,6 +5,7 @@
 #[cfg(target_os = "linux")]
 mod desktop;
 mod failures;
+mod morse;
 mod real_data;
 mod subcommands;
 mod support;

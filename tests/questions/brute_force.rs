@@ -44,7 +44,8 @@ fn flood(grid: &Grid, sign: f32, start: IVec3, wraps: bool) -> impl Iterator<Ite
     /// In a crystal the flood would never end.
     const REACH: i32 = 18;
     // Values lie above −2, so these bits sort as they do.
-    let entry = |point: IVec3, level: f32| ((f64::from(level) + 2.0).to_bits(), point.to_array(), level.to_bits());
+    let entry =
+        |point: IVec3, level: f32| ((f64::from(level) + 2.0).to_bits(), point.to_array(), level.to_bits());
     let mut frontier = BinaryHeap::from([entry(start, sign * grid.values()[grid.sample_at(start).unwrap()])]);
     let mut seen = BTreeSet::new();
     std::iter::from_fn(move || {
@@ -53,7 +54,11 @@ fn flood(grid: &Grid, sign: f32, start: IVec3, wraps: bool) -> impl Iterator<Ite
             let (point, level) = (IVec3::from(point), f32::from_bits(level));
             let name = if wraps { [grid.sample_at(point)? as i32, 0, 0] } else { point.to_array() };
             if (wraps || (point - start).abs().max_element() <= REACH) && seen.insert(name) {
-                frontier.extend(neighbours(grid, sign, point).into_iter().map(|(next, link)| entry(next, link.min(level))));
+                frontier.extend(
+                    neighbours(grid, sign, point)
+                        .into_iter()
+                        .map(|(next, link)| entry(next, link.min(level))),
+                );
                 return Some((point, level));
             }
         }

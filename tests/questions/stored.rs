@@ -32,6 +32,10 @@ fn a_scene_of_version_1_opens_whole() {
         drawing.contours,
         Some(tree.contours_at(3.6).len() + tree.contours_at(3.5).len() + pinned - hidden)
     );
+    assert!(
+        settings.skeleton == Some(1.0)
+            && scene.derived.morse.answer().unwrap().extraction.counts().maxima >= 10
+    );
     assert!(drawing.notes.is_empty() && !scene.has_unsaved_work());
 }
 

@@ -6,4 +6,5 @@ mod asking;
 mod driver;
 mod exploring;
 mod keeping;
+mod morse;
 mod wandering;

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use clap::{Args, Parser, Subcommand};
 use glam::DVec3;
 
-use super::{contour, info, peaks, render, tree};
+use super::{contour, info, morse, peaks, render, skeleton, time_window, tree};
 use crate::crystal::{Columns, OpenOptions, RawLayout};
 use crate::scene::opening::{FloorChoice, Start};
 
@@ -40,6 +40,14 @@ pub enum Command {
     Contour(contour::Options),
     /// Draws a picture with no window
     Render(render::Options),
+    /// Builds the Morse-Smale complex of a contour, a section or a mesh
+    Morse(morse::Options),
+    /// Joins the peaks of a map through their saddles
+    Skeleton(skeleton::Options),
+    /// Prints a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    #[command(hide = true)]
+    TimeWindow(time_window::Options),
 }
 
 #[derive(Args)]

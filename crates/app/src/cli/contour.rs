@@ -95,10 +95,7 @@ impl Choice {
                 Anchor::round(analysis, local.contour, map.copy_near(local.summit, point))?,
             ));
         }
-        let (bounds, dust) = (map.bounds(), dust(self.min_persistence, map));
-        let reach = bounds.radius
-            + 2.0 * map.step()
-            + if map.grid.is_periodic() { 0.0 } else { bounds.centre.distance(point) };
+        let (reach, dust) = (map.reach_from(point), dust(self.min_persistence, map));
         let is_kept =
             |crossing| analysis.tree.label(crossing).is_some_and(|label| analysis.keeps(label.leaders, dust));
         Some((map.side_of(level), Anchor::nearest(map, point, level, reach, is_kept)?))

@@ -53,8 +53,12 @@ impl Inputs {
 
     /// The map that `--map` names.
     pub fn map(&self, common: &Common) -> anyhow::Result<Same<MapData>> {
-        let maps: Vec<_> = self.files.iter().flat_map(|contents| &contents.maps).collect();
-        let number = common.map.unwrap_or(1) as usize;
+        self.numbered_map(common.map.unwrap_or(1))
+    }
+
+    pub fn numbered_map(&self, number: u32) -> anyhow::Result<Same<MapData>> {
+        let (maps, number) =
+            (self.files.iter().flat_map(|contents| &contents.maps).collect::<Vec<_>>(), number as usize);
         maps.get(number - 1).copied().cloned().with_context(|| no_such_map(&self.names(), number, maps.len()))
     }
 

@@ -4,9 +4,12 @@ mod arguments;
 mod contour;
 mod info;
 mod inputs;
+mod morse;
 mod output;
 mod peaks;
 mod render;
+mod skeleton;
+mod time_window;
 mod tree;
 
 use std::process::ExitCode;
@@ -41,6 +44,10 @@ fn run(Arguments { command, files, common }: Arguments) -> anyhow::Result<()> {
         Some(Command::Tree(own)) => tree::run(&own, &common),
         Some(Command::Peaks(own)) => peaks::run(&own, &common),
         Some(Command::Contour(own)) => contour::run(&own, &common),
+        Some(Command::Morse(own)) => morse::run(&own, &common),
+        Some(Command::Skeleton(own)) => skeleton::run(&own, &common),
+        Some(Command::TimeWindow(own)) => time_window::run(&own, &common),
+        Some(Command::Completions { shell }) => output::completions(shell),
         Some(Command::Render(own)) => render::run(&own, &common),
     }
 }

@@ -78,7 +78,10 @@ impl<'a> Report<'a> {
             #[serde(skip_serializing_if = "Option::is_none")]
             seconds: Option<std::collections::BTreeMap<&'static str, f64>>,
         }
-        let seconds = self.common.timings.then(|| self.seconds.iter().copied().collect());
+        let seconds = self.common.timings.then(|| {
+            let total = |name| self.seconds.iter().filter(|stage| stage.0 == name).map(|stage| stage.1).sum();
+            self.seconds.iter().map(|&(name, _)| (name, total(name))).collect()
+        });
         let mut out = BufWriter::new(io::stdout().lock());
         if self.common.json {
             serde_json::to_writer(&mut out, &Timed { document, seconds }).map_err(io::Error::from)?;
@@ -106,4 +109,16 @@ pub fn table(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String
         cells.join("  ").trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()
+}
+
+pub fn completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
+    // The generator panics on a closed pipe, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(
+        shell,
+        &mut <super::Arguments as clap::CommandFactory>::command(),
+        "rhotree",
+        &mut script,
+    );
+    Ok(io::stdout().write_all(&script)?)
 }

@@ -11,7 +11,7 @@ use super::contour::Choice;
 use super::inputs::{dust, no_such_map};
 use super::output::{Report, warn};
 use crate::scene::exports::{check_image_size, check_is_none_of, write_png};
-use crate::scene::level::counted;
+use crate::scene::level::{Level, counted};
 use crate::scene::opening::{FloorChoice, Question, Start};
 use crate::scene::palette;
 use crate::scene::saved::is_scene;
@@ -37,6 +37,9 @@ pub struct Options {
     /// Gives each contour a colour of its own
     #[arg(long)]
     colour_contours: bool,
+    /// Draws the skeleton, with the saddles above this level
+    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true)]
+    skeleton: Option<Level>,
     /// The length that the picture's shorter side shows
     #[arg(long, value_name = "Å", value_parser = length)]
     field: Option<f64>,
@@ -92,8 +95,9 @@ pub fn run(options: &Options, common: &Common) -> anyhow::Result<()> {
     );
 
     options.apply(&mut scene, common.map.is_some());
-    scene.wishes.trees =
-        options.choice.near.is_some() || scene.state.maps.iter().any(|entry| entry.settings.needs_tree());
+    scene.wishes.trees = options.choice.near.is_some()
+        || scene.state.extras.morse.is_some()
+        || scene.state.maps.iter().any(|entry| entry.settings.needs_tree());
     report.stage("contours", |_| {
         scene.settle();
         options.keep_nearest(&mut scene);
@@ -160,6 +164,7 @@ impl Options {
             if choice.min_persistence.is_some() {
                 settings.dust = dust(choice.min_persistence, map);
             }
+            settings.skeleton = self.skeleton.map(|least| least.value(&map.statistics)).or(settings.skeleton);
             if self.colour_contours {
                 settings.colouring = Colouring::ByContour;
             }

@@ -17,6 +17,7 @@ mod mtz;
 mod npy;
 mod opendx;
 mod pdb;
+pub(crate) mod ply;
 mod raw;
 mod records;
 mod samples;

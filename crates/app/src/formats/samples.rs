@@ -63,6 +63,19 @@ impl SampleType {
         (samples as u64 * bits).div_ceil(8)
     }
 
+    /// One number. Whole numbers of 32 bits stay exact, which `f32` would not keep them.
+    pub fn one(self, order: ByteOrder, bytes: &[u8]) -> f64 {
+        match self {
+            Self::U32 => u32::from_le_bytes(order.at(bytes, 0)).into(),
+            Self::I32 => i32::from_le_bytes(order.at(bytes, 0)).into(),
+            _ => {
+                let mut value = [0.0];
+                self.decode(order, bytes, &mut value);
+                value[0].into()
+            }
+        }
+    }
+
     fn decode(self, order: ByteOrder, bytes: &[u8], row: &mut [f32]) {
         macro_rules! cast {
             ($type:ty) => {

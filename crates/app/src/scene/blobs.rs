@@ -52,8 +52,8 @@ impl Request for BlobsRequest {
         let options = TreeOptions::default().floor(Some(level.next_down())).progress(progress.clone());
         let tree = ContourTree::with_options(&masked, &options)?;
         let peaks = tree.peaks();
-        
-let mut members = FxHashMap::<PeakId, Vec<usize>>::default();
+
+        let mut members = FxHashMap::<PeakId, Vec<usize>>::default();
         for sample in (0..masked.values().len()).filter(|&sample| masked.values()[sample] >= level) {
             if let Some(peak) = tree.basin_of(sample, Side::High) {
                 members.entry(peaks.leader_at(peak, level)).or_default().push(sample);
@@ -63,18 +63,23 @@ let mut members = FxHashMap::<PeakId, Vec<usize>>::default();
         let integral = |leader: &PeakId| peaks[*leader].measure(Measure::Integral);
         leaders.sort_by(|a, b| integral(b).total_cmp(&integral(a)).then(a.cmp(b)));
         // Copies of a blob may have different summits, so a copy is whatever holds the image of a summit.
-        let operators = map.symmetry.iter().filter(|_| !self.all_copies).flat_map(|symmetry| symmetry.operators());
+        let operators =
+            map.symmetry.iter().filter(|_| !self.all_copies).flat_map(|symmetry| symmetry.operators());
         let mut copies = FxHashSet::default();
         leaders.retain(|&leader| {
             let is_first = !copies.contains(&leader);
             let summit = masked.position(peaks[leader].sample());
-            let images = operators.clone().filter_map(|operator| masked.sample_at(map.point_near(operator.transform_point3(summit))));
+            let images = operators
+                .clone()
+                .filter_map(|operator| masked.sample_at(map.point_near(operator.transform_point3(summit))));
             let inside = images.filter(|&sample| masked.values()[sample] >= level);
-            copies.extend(inside.filter_map(|sample| Some(peaks.leader_at(tree.basin_of(sample, Side::High)?, level))));
+            copies.extend(
+                inside.filter_map(|sample| Some(peaks.leader_at(tree.basin_of(sample, Side::High)?, level))),
+            );
             is_first
         });
         let blob = |leader: PeakId| {
- let samples = &members[&leader];
+            let samples = &members[&leader];
             let summit = masked.position(peaks[leader].sample());
             let weight = |sample: usize| {
                 (f64::from(sign * masked.values()[sample]) - map.baseline()).abs().max(f64::MIN_POSITIVE)
@@ -101,7 +106,7 @@ let mut members = FxHashMap::<PeakId, Vec<usize>>::default();
             }
         };
         Ok(leaders.into_iter().map(blob).collect())
-}
+    }
 }
 
 impl BlobsRequest {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rhotree_render::{Layer, Picture};
+use rhotree_topology::morse::RidgeGraph;
 use rhotree_topology::{Side, Sphere};
 use rustc_hash::FxHashMap;
 
@@ -18,14 +19,11 @@ use super::drawing::{
 };
 use super::facts::FactsRequest;
 use super::jobs::{Latest, Same};
+use super::morse::{ComplexRequest, MorseDrawRequest, RidgesRequest};
 use super::peak_table::{TableOrder, TableRequest};
 use super::settings::{Colouring, MapId};
 use super::spots::Spot;
 use super::state::MapEntry;
-
-/// A crystal is drawn at most this many grid steps round the centre, and through this many cells.
-const MOST_STEPS: f64 = 400.0;
-const MOST_CELLS: f64 = 12.0;
 
 /// The most triangles that one level of one map may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +71,7 @@ impl Default for Wishes {
 #[derive(Default)]
 pub struct MapWork {
     pub tree: Latest<TreeRequest>,
+    pub ridges: Latest<RidgesRequest>,
     pub drawing: Latest<DrawRequest>,
 }
 
@@ -83,6 +82,8 @@ pub struct Derived {
     pub model: Latest<ModelRequest>,
     pub mates: Latest<MatesRequest>,
     pub section: Latest<SectionRequest>,
+    pub complex: Latest<ComplexRequest>,
+    pub morse: Latest<MorseDrawRequest>,
     pub layout: Latest<LayoutRequest>,
     pub peak_table: Latest<TableRequest>,
     pub blobs: Latest<BlobsRequest>,
@@ -146,15 +147,16 @@ impl Scene {
 
     /// The sphere that a map is drawn in, unless it is drawn whole.
     pub fn region(&self, entry: &MapEntry) -> Option<Sphere> {
-        let (map, mut sphere) = (&entry.data, self.view.sphere());
-        if !map.grid.is_periodic() {
-            return (!entry.settings.whole).then_some(sphere);
-        }
-        let per_length = map.steps_in(1.0);
-        for (axis, count) in map.grid.shape().into_iter().enumerate().filter(|&(_, count)| count > 1) {
-            sphere.radius = sphere.radius.min(MOST_STEPS.min(MOST_CELLS * count as f64) / per_length[axis]);
-        }
-        Some(sphere)
+        (entry.data.grid.is_periodic() || !entry.settings.whole)
+            .then(|| entry.data.affordable(self.view.sphere()))
+    }
+
+    /// A map's ridges, if they are wanted and have been traced.
+    pub fn ridges(&self, id: MapId) -> Option<&Same<RidgeGraph>> {
+        let ridges = &self.derived.maps.get(&id)?.ridges;
+        ridges
+            .answer()
+            .filter(|_| ridges.answered().is_some_and(|(request, _)| Some(&request.0) == self.analysis(id)))
     }
 
     pub fn picture(&self) -> Picture {
@@ -162,6 +164,7 @@ impl Scene {
         let drawings = self.state.maps.iter().filter_map(|entry| self.drawing(entry.id));
         let layers = (derived.model.answer().map(|model| &model.layer).into_iter())
             .chain(derived.mates.answer().map(|mates| &mates.layer))
+            .chain(derived.morse.answer().into_iter().flat_map(|drawn| &drawn.layers))
             .chain(drawings.flat_map(|(_, drawing)| &drawing.layers))
             .chain(derived.section.answer().into_iter().flat_map(|section| &section.layers))
             .chain(derived.cell.layer())
@@ -178,6 +181,7 @@ impl Scene {
             self.derive_map(place);
         }
         self.derive_panels();
+        self.derive_morse();
         self.derive_guides();
     }
 
@@ -210,6 +214,10 @@ impl Scene {
         let wanted = Some(wanted).filter(|_| self.wishes.trees);
         work.tree.want(&mut self.jobs, wanted.clone().filter(|_| may_start));
 
+        let has_ridges = entry.settings.skeleton.is_some() || entry.settings.colouring == Colouring::ByBasin;
+        let analysis = work.tree.answer().filter(|_| has_ridges).cloned();
+        work.ridges.want(&mut self.jobs, analysis.map(RidgesRequest));
+
         let request = entry.settings.visible.then(|| self.draw_request(entry));
         let work = self.derived.maps.entry(entry.id).or_default();
         work.drawing.want(&mut self.jobs, request);
@@ -232,6 +240,7 @@ impl Scene {
             id: entry.id,
             map: entry.data.clone(),
             analysis: self.analysis(entry.id).cloned(),
+            ridges: self.ridges(entry.id).cloned(),
             settings: entry.settings.clone(),
             selected: if self.selection.map == Some(entry.id) {
                 self.selection.items.clone()

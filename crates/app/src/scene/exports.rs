@@ -10,6 +10,7 @@ use super::atoms::Placed;
 use super::blobs::Blob;
 use super::drawing::{DrawRequest, Painter};
 use super::jobs::Request;
+use super::morse::{Complex, bone_meshes, bones};
 use super::peak_table::TableRequest;
 use super::spots::Spot;
 use super::tree_export::{TreeDocument, write_svg};
@@ -29,6 +30,9 @@ pub enum Export {
     BlobTable,
     PeakMarkers,
     MaskedMap,
+    Skeleton,
+    BasinMask,
+    MorseCells,
 }
 
 type Work = Box<dyn FnOnce(&Path) -> Result<(), String> + Send>;
@@ -122,6 +126,49 @@ impl Scene {
                 })
             }
             Export::Tree => self.tree_work()?,
+            Export::Skeleton => {
+                let (skeleton, least) = self
+                    .skeleton()
+                    .zip(entry.settings.skeleton)
+                    .ok_or("Show the skeleton in the Morse-Smale tab first.")?;
+                let within = self.region(entry);
+                Box::new(move |path| {
+                    described(export::write_meshes(
+                        path,
+                        &bone_meshes(&analysis.map, &bones(&analysis, &skeleton, Some(least), within)),
+                    ))
+                })
+            }
+            Export::BasinMask => {
+                let summits: Vec<_> = self.selection.items.iter().filter_map(|item| item.basin()).collect();
+                let skeleton = self
+                    .skeleton()
+                    .filter(|_| !summits.is_empty())
+                    .ok_or("Colour the map by basin and click one first.")?;
+                Box::new(move |path| {
+                    let map = &analysis.map;
+                    described(export::write_ccp4(
+                        path,
+                        mask::basin_mask(map, &skeleton, &summits).view(),
+                        map.grid.frame(),
+                        map.cell.map(|cell| cell.parameters()),
+                    ))
+                })
+            }
+            Export::MorseCells => {
+                let drawn = self
+                    .derived
+                    .morse
+                    .answer()
+                    .ok_or("Choose a surface in the Morse-Smale tab first.")?
+                    .clone();
+                Box::new(move |path| {
+                    described(export::write_meshes(
+                        path,
+                        &described(Complex::cell_meshes(&drawn.extraction, &Progress::default()))?,
+                    ))
+                })
+            }
             Export::PeakTable => Box::new(move |path| write_peak_table(path, &table)),
             Export::PeakMarkers => Box::new(move |path| {
                 let map = &analysis.map;

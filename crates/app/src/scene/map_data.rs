@@ -206,6 +206,38 @@ impl MapData {
         DVec3::from_array([0, 1, 2].map(|axis| inverse.row(axis).length() * radius))
     }
 
+    /// A sphere, shrunk if need be to as much of a crystal as can be drawn.
+    pub fn affordable(&self, mut sphere: Sphere) -> Sphere {
+        const MOST_STEPS: f64 = 400.0;
+        const MOST_CELLS: f64 = 12.0;
+        let per_length = self.steps_in(1.0);
+        for (axis, count) in self
+            .grid
+            .shape()
+            .into_iter()
+            .enumerate()
+            .filter(|&(_, count)| count > 1 && self.grid.is_periodic())
+        {
+            sphere.radius = sphere.radius.min(MOST_STEPS.min(MOST_CELLS * count as f64) / per_length[axis]);
+        }
+        sphere
+    }
+
+    /// How far from a point one must look to be sure of seeing every contour.
+    pub fn reach_from(&self, point: DVec3) -> f64 {
+        let bounds = self.bounds();
+        bounds.radius
+            + 2.0 * self.step()
+            + if self.grid.is_periodic() { 0.0 } else { bounds.centre.distance(point) }
+    }
+
+    /// The normal and the offset of the plane that a 2-D map lies in.
+    pub fn own_plane(&self) -> Option<(DVec3, f64)> {
+        let (frame, thin) = (self.grid.frame(), self.grid.shape().iter().position(|&count| count == 1)?);
+        let normal = frame.matrix3.col((thin + 1) % 3).cross(frame.matrix3.col((thin + 2) % 3)).normalize();
+        Some((normal, normal.dot(frame.translation)))
+    }
+
     /// The whole cells that bring `point` nearest to `target`. A box has none.
     pub fn cells_between(&self, point: DVec3, target: DVec3) -> DVec3 {
         let counts = DVec3::from_array(self.grid.shape().map(|count| count as f64));

@@ -1,10 +1,13 @@
 //! Part of a map, cut out for other programs.
 
-use glam::{DAffine3, IVec3};
+use glam::{DAffine3, DVec3, IVec3};
 use ndarray::Array3;
+use rhotree_topology::morse::Skeleton;
 use rhotree_topology::{Grid, Side};
 
 use super::analysis::Analysis;
+use super::map_data::MapData;
+use super::morse::basin_at;
 use super::spots::Spot;
 use super::surfaces;
 
@@ -65,4 +68,13 @@ fn with_rim(part: &Grid, belonging: &Array3<i8>) -> Array3<f32> {
         .and(&near)
         .and(belonging)
         .map_collect(|&value, &near, &belongs| if near && belongs >= 0 { value } else { 0.0 })
+}
+
+/// The whole grid, with 1 in the basins of these summits and 0 elsewhere.
+pub fn basin_mask(map: &MapData, skeleton: &Skeleton, summits: &[DVec3]) -> Array3<f32> {
+    let chosen: Vec<_> =
+        summits.iter().map(|&summit| basin_at(skeleton, map, summit)).filter(Option::is_some).collect();
+    let [nx, ny, _] = map.grid.shape();
+    ndarray::Zip::indexed(map.grid.array())
+        .par_map_collect(|(x, y, z), _| f32::from(chosen.contains(&skeleton.basin_of(x + nx * (y + ny * z)))))
 }

@@ -22,6 +22,7 @@ pub mod level;
 pub mod local;
 pub mod map_data;
 mod mask;
+pub mod morse;
 pub mod opening;
 pub mod palette;
 mod peak_index;
@@ -217,6 +218,6 @@ impl Scene {
         if self.selection.map != active {
             self.selection = Selection { map: active, items: Vec::new() };
         }
-        self.forget_missing_pins();
+        self.prune_selection();
     }
 }

@@ -7,7 +7,7 @@ use super::Scene;
 use super::analysis::Analysis;
 use super::palette;
 use super::selection::{Selected, Selection};
-use super::settings::{Dust, Pin};
+use super::settings::{Colouring, Dust, Pin};
 use super::spots::{Family, Spot};
 
 /// A pin that is raised through many joins keeps this many of the largest pieces.
@@ -89,11 +89,16 @@ impl Scene {
         }
     }
 
-    pub(super) fn forget_missing_pins(&mut self) {
+    pub(super) fn prune_selection(&mut self) {
         let mut items = std::mem::take(&mut self.selection.items);
         let exists =
             |id: u32| self.active().is_some_and(|entry| entry.settings.pins.iter().any(|pin| pin.id == id));
-        items.retain(|item| !matches!(*item, Selected::Pin(id) if !exists(id)));
+        let has_basins = self.active().is_some_and(|entry| entry.settings.colouring == Colouring::ByBasin);
+        items.retain(|item| match *item {
+            Selected::Pin(id) => exists(id),
+            Selected::Basin(_) => has_basins,
+            _ => true,
+        });
         self.selection.items = items;
     }
 }

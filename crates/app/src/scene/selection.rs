@@ -27,6 +27,8 @@ pub enum Selected {
     /// A contour that is drawn at its own level for as long as it is selected.
     Alone(Spot),
     Pin(u32),
+    /// All the density that climbs to the summit at this point.
+    Basin(DVec3),
 }
 
 impl Selected {
@@ -36,6 +38,10 @@ impl Selected {
             Self::AtMainLevel(spot) | Self::Subtree(spot) => Some(spot),
             _ => None,
         }
+    }
+
+    pub fn basin(&self) -> Option<DVec3> {
+        if let Self::Basin(summit) = *self { Some(summit) } else { None }
     }
 
     pub fn at_own_level(&self) -> Option<Spot> {
@@ -77,6 +83,7 @@ impl Scene {
         let Some(entry) = self.active() else { return Vec::new() };
         match item {
             Selected::Subtree(spot) | Selected::Alone(spot) => vec![spot],
+            Selected::Basin(_) => Vec::new(),
             Selected::Pin(id) => {
                 entry.settings.pins.iter().filter(|pin| pin.id == id).flat_map(|pin| pin.spots()).collect()
             }

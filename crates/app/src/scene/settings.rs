@@ -35,6 +35,9 @@ pub struct MapSettings {
     pub near_atoms: Option<NearAtoms>,
     #[serde(default)]
     pub markers: bool,
+    /// The lowest saddle of the skeleton, if that is drawn.
+    #[serde(default)]
+    pub skeleton: Option<f32>,
     /// The level above which unmodelled blobs are looked for.
     pub blob_level: f32,
     #[serde(default)]
@@ -82,6 +85,8 @@ pub enum Colouring {
     /// By the height of the highest peak inside.
     ByHeight,
     ByMap(MapId),
+    /// By the peak that the density climbs to.
+    ByBasin,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -181,6 +186,7 @@ impl MapSettings {
             shells: Vec::new(),
             near_atoms: None,
             markers: false,
+            skeleton: None,
             blob_level: map.at_sigmas(if map.difference { 3.0 } else { 1.0 }),
             pins: Vec::new(),
             hidden: Vec::new(),
@@ -199,7 +205,14 @@ impl MapSettings {
         let branch =
             if let Scope::Branch(spot) = &mut self.local.scope { Some(&mut spot.level) } else { None };
         let floor = if let Floor::At(value) = &mut self.floor { Some(value) } else { None };
-        for level in levels.chain(&mut self.shells).chain(pins).chain(spots).chain(branch).chain(floor) {
+        for level in levels
+            .chain(&mut self.shells)
+            .chain(&mut self.skeleton)
+            .chain(pins)
+            .chain(spots)
+            .chain(branch)
+            .chain(floor)
+        {
             *level = new.at_sigmas(old.in_sigmas(*level));
         }
         if self.dust.measure != Measure::Volume {
@@ -214,7 +227,7 @@ impl MapSettings {
         let pinned = self.pins.iter().flat_map(Pin::spots);
         let mut spots = self.hidden.iter().chain(&self.isolated).copied().chain(pinned).chain(branch);
         let levels = [self.level, self.local.min_height, self.blob_level];
-        spots.all(|spot| spot.level.is_finite() && spot.position.abs().max_element() < 1e7)
+        spots.all(|spot| spot.is_sound())
             && levels.iter().chain(&self.shells).all(|level| level.is_finite())
             && (0.0..=1.0).contains(&self.local.fraction)
             && self.shells.len() <= MOST_SHELLS
@@ -229,6 +242,7 @@ impl MapSettings {
                 || self.dust.threshold > 0.0
                 || !is_plain
                 || self.markers
+                || self.skeleton.is_some()
                 || self.holds_work())
     }
 

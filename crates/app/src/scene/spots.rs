@@ -107,6 +107,11 @@ impl Spot {
         Some(Anchor::round(analysis, contour, summit)?.spot(side))
     }
 
+    /// Whether it could lie in a map.
+    pub fn is_sound(&self) -> bool {
+        self.level.is_finite() && self.position.abs().max_element() < 1e7
+    }
+
     pub fn anchor(&self, map: &MapData) -> Option<Anchor> {
         let at = map.grid.coordinates(self.position);
         let axis = (at - at.round()).abs().max_position();

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::files::OpenFile;
 use super::jobs::Same;
 use super::map_data::MapData;
+use super::morse::MorseSettings;
 use super::settings::{MapId, MapSettings};
 use crate::crystal::Model;
 
@@ -42,20 +43,22 @@ pub struct Extras {
     pub mates: bool,
     pub unit_cell: bool,
     pub section: Option<Section>,
+    pub morse: Option<MorseSettings>,
 }
 
 impl Default for Extras {
     fn default() -> Self {
-        Self { mates: true, unit_cell: false, section: None }
+        Self { mates: true, unit_cell: false, section: None, morse: None }
     }
 }
 
 impl Extras {
     /// Whether every number is one that the window could have set.
     pub fn is_sound(&self) -> bool {
-        self.section.is_none_or(|section| {
-            section.normal.is_normalized() && section.offset.abs() < 1e7 && section.spacing > 0.0
-        })
+        self.morse.is_none_or(|morse| morse.is_sound())
+            && self.section.is_none_or(|section| {
+                section.normal.is_normalized() && section.offset.abs() < 1e7 && section.spacing > 0.0
+            })
     }
 }
 

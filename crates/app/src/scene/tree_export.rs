@@ -33,14 +33,11 @@ pub struct ArcEntry {
     pub lower: u32,
 }
 
-impl NodeEntry {
-    pub fn new(value: f32, position: glam::DVec3, kind: NodeKind) -> Self {
-        let kind = match kind {
-            NodeKind::Maximum => "maximum",
-            NodeKind::Minimum => "minimum",
-            _ => "saddle",
-        };
-        Self { value, position: position.as_vec3().into(), kind }
+pub fn kind_name(kind: NodeKind) -> &'static str {
+    match kind {
+        NodeKind::Maximum => "maximum",
+        NodeKind::Minimum => "minimum",
+        _ => "saddle",
     }
 }
 
@@ -64,7 +61,11 @@ impl TreeDocument {
             nodes: nodes
                 .into_iter()
                 .map(|node| tree.node(node))
-                .map(|node| NodeEntry::new(node.value, node.position, node.kind))
+                .map(|node| NodeEntry {
+                    value: node.value,
+                    position: node.position.as_vec3().into(),
+                    kind: kind_name(node.kind),
+                })
                 .collect(),
             arcs: arcs.into_iter().map(|[upper, lower]| ArcEntry { upper, lower }).collect(),
             floor: tree.floor(),

@@ -43,8 +43,11 @@ pub fn show(ui: &Ui, scene: &mut Scene, preferences: &mut Preferences, is_connec
         card(ui, "selection", Align2::LEFT_TOP, 215.0, |ui| selection(ui, scene));
     }
     let drawings = scene.state.maps.iter().filter_map(|entry| scene.drawing(entry.id)?.1.legend.as_ref());
-    let legends: Vec<&Legend> =
-        drawings.chain(scene.derived.section.answer().and_then(|section| section.legend.as_ref())).collect();
+    let of_complex = scene.derived.morse.answer().and_then(|drawn| drawn.legend.as_ref());
+    let legends: Vec<&Legend> = drawings
+        .chain(of_complex)
+        .chain(scene.derived.section.answer().and_then(|section| section.legend.as_ref()))
+        .collect();
     if !legends.is_empty() {
         card(ui, "legends", Align2::RIGHT_TOP, 140.0, |ui| {
             legends.iter().for_each(|scale| legend(ui, scale))
@@ -146,6 +149,18 @@ fn connection(ui: &mut Ui, scene: &mut Scene, is_connecting: &mut bool) {
 }
 
 fn selection(ui: &mut Ui, scene: &mut Scene) {
+    let basins: Vec<_> = scene
+        .selection
+        .items
+        .iter()
+        .filter_map(|item| scene.active_analysis()?.peak_from(Side::High, item.basin()?))
+        .collect();
+    if let Some(entry) = scene.active().filter(|_| !basins.is_empty()) {
+        for &(peak, _) in basins.iter().take(6) {
+            ui.strong(format!("Basin of {}", scene.name_of_peak(entry.id, Side::High, peak)));
+        }
+        return aside(ui, "File, Export writes it as a mask.");
+    }
     let facts = scene.derived.selected_facts.answer().map(|facts| facts.to_vec()).unwrap_or_default();
     let pin = match scene.selection.items[..] {
         [Selected::Pin(id)] => Some(id),

@@ -16,6 +16,8 @@ use crate::scene::saved::{self, SavedScene};
 /// With no portal and no zenity the dialog answers at once, just as if it had been cancelled.
 const TOO_QUICK_FOR_A_PERSON: Duration = Duration::from_millis(600);
 
+const MESHES: &[&str] = &["ply", "obj", "stl", "gltf", "glb"];
+
 #[derive(Clone)]
 pub enum Purpose {
     Open,
@@ -39,10 +41,11 @@ impl Purpose {
             Self::Find { .. } => ("A file has moved", &[]),
             Self::SaveScene { .. } => ("Save the scene", &[saved::EXTENSION]),
             Self::Image => ("Export a picture", &["png"]),
-            Self::Export(Export::Meshes) => {
-                ("Export the selected contours, or else all on show", &["ply", "obj", "stl", "gltf", "glb"])
-            }
+            Self::Export(Export::Meshes) => ("Export the selected contours, or else all on show", MESHES),
             Self::Export(Export::MaskedMap) => ("Export the selected density", &["ccp4", "map", "mrc"]),
+            Self::Export(Export::Skeleton) => ("Export the skeleton", MESHES),
+            Self::Export(Export::MorseCells) => ("Export the cells", MESHES),
+            Self::Export(Export::BasinMask) => ("Export the selected basins", &["ccp4", "map", "mrc"]),
             Self::Export(Export::Tree) => ("Export the tree", &["svg", "json"]),
             Self::Export(Export::PeakTable | Export::BlobTable) => ("Export the table", &["csv"]),
             Self::Export(Export::PeakMarkers) => ("Export the peaks as markers", &["pdb"]),
@@ -75,7 +78,7 @@ impl Window {
             .or_else(|| std::env::current_dir().ok())
             .unwrap_or_default();
         let suffix = match purpose {
-            Purpose::Export(Export::MaskedMap) => "_selected",
+            Purpose::Export(Export::MaskedMap | Export::BasinMask) => "_selected",
             Purpose::Export(Export::PeakTable | Export::PeakMarkers) => "_peaks",
             Purpose::Export(Export::BlobTable) => "_blobs",
             Purpose::Export(Export::Tree) => "_tree",

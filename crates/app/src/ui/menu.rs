@@ -8,7 +8,7 @@ use super::keys::Action;
 use crate::scene::exports::Export;
 use crate::scene::files::SAMPLE;
 
-const EXPORTS: [(&str, Purpose); 7] = [
+const EXPORTS: [(&str, Purpose); 10] = [
     ("Picture…", Purpose::Image),
     ("Contours as a mesh…", Purpose::Export(Export::Meshes)),
     ("Selected density as a map…", Purpose::Export(Export::MaskedMap)),
@@ -16,6 +16,9 @@ const EXPORTS: [(&str, Purpose); 7] = [
     ("Peak table…", Purpose::Export(Export::PeakTable)),
     ("Blob table…", Purpose::Export(Export::BlobTable)),
     ("Peaks as PDB markers…", Purpose::Export(Export::PeakMarkers)),
+    ("Skeleton…", Purpose::Export(Export::Skeleton)),
+    ("Selected basins as a mask…", Purpose::Export(Export::BasinMask)),
+    ("Morse-Smale cells…", Purpose::Export(Export::MorseCells)),
 ];
 
 impl Window {

@@ -11,6 +11,7 @@ mod level_slider;
 mod map_controls;
 mod maps_panel;
 mod menu;
+mod morse_tab;
 mod pins_tab;
 mod status;
 mod tables;

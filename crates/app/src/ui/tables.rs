@@ -4,8 +4,8 @@ use egui::{Align, Layout, RichText, Sense, Ui};
 use egui_extras::{Column as Width, TableBuilder, TableRow};
 use rhotree_topology::{Measure, Side};
 
-use super::pins_tab;
 use super::widgets::{aside, choice, sigma_field};
+use super::{morse_tab, pins_tab};
 use crate::scene::Scene;
 use crate::scene::atoms::{Atoms, Placed};
 use crate::scene::connection::End;
@@ -22,12 +22,14 @@ enum Tab {
     Peaks,
     Blobs,
     Contours,
+    Morse,
 }
 
-const TABS: [(Tab, &str, &str); 3] = [
+const TABS: [(Tab, &str, &str); 4] = [
     (Tab::Peaks, "Peaks", "Where are the peaks and holes?"),
     (Tab::Blobs, "Blobs", "What have I not modelled?"),
     (Tab::Contours, "Contours", "The pinned and hidden contours"),
+    (Tab::Morse, "Morse-Smale", "The skeleton, basins, ridges and valleys"),
 ];
 
 const PEAK_COLUMNS: [(Column, &str, &str, f32); 6] = [
@@ -57,6 +59,7 @@ impl Tables {
             Tab::Peaks => scene.derived.peak_table.answer().map_or(0, |rows| rows.len()),
             Tab::Blobs => scene.derived.blobs.answer().map_or(0, |rows| rows.len()),
             Tab::Contours => scene.active().map_or(0, |entry| entry.settings.pins.len()),
+            Tab::Morse => 0,
         };
         if count > 0 {
             let row = self.row.map_or(0, |row| if forward { row + 1 } else { row + count - 1 }) % count;
@@ -88,6 +91,7 @@ impl Tables {
                 scene.go_to_blob(side, blobs.get(row)?);
             }
             Tab::Contours => scene.go_to_pin(scene.active()?.settings.pins.get(row)?.id),
+            Tab::Morse => {}
         }
         Some(())
     }
@@ -112,6 +116,10 @@ impl Tables {
             Tab::Peaks => self.peaks(ui, scene),
             Tab::Blobs => self.blobs(ui, scene),
             Tab::Contours => pins_tab::show(ui, scene),
+            Tab::Morse => {
+                morse_tab::show(ui, scene);
+                None
+            }
         };
         if let Some(row) = clicked {
             self.visit(scene, row, is_connecting);
@@ -279,9 +287,16 @@ impl Tables {
                     });
                 }
                 let (response, is_current) = (row.response(), self.row == Some(number));
- response.widget_info(|| egui::WidgetInfo::selected(egui::Role::Button, true, is_current, format!("Row {}", number + 1)));
- if response.clicked() {
-clicked = Some(number);
+                response.widget_info(|| {
+                    egui::WidgetInfo::selected(
+                        egui::Role::Button,
+                        true,
+                        is_current,
+                        format!("Row {}", number + 1),
+                    )
+                });
+                if response.clicked() {
+                    clicked = Some(number);
                 }
             });
         });

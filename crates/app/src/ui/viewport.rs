@@ -7,6 +7,8 @@ use rhotree_render::{Gpu, Hit, Hits, Picture, RenderError, Renderer};
 
 use crate::scene::picking::Target;
 use crate::scene::preferences::Preferences;
+use crate::scene::selection::Selected;
+use crate::scene::settings::Colouring;
 use crate::scene::state::View;
 use crate::scene::{NoticeKind, Scene, palette};
 
@@ -97,10 +99,12 @@ impl Viewport {
             ui.ctx().request_repaint();
         }
         self.click(ui, &response, scene, hits, is_connecting);
+        // Lighting a whole contour would wash out the basins on it.
+        let shows_basins = scene.active().is_some_and(|entry| entry.settings.colouring == Colouring::ByBasin);
         picture.highlight = self
             .under_pointer
             .as_ref()
-            .filter(|(hit, _)| hit.key != crate::scene::drawing::UNLABELLED)
+            .filter(|(hit, _)| hit.key != crate::scene::drawing::UNLABELLED && !shows_basins)
             .map(|(hit, _)| (hit.layer, hit.key));
 
         let size = [self.rect.width(), self.rect.height()]
@@ -198,6 +202,17 @@ impl Viewport {
             .filter(|_| matches!(target, Some(Target::Atom { .. })));
         let adds = ui.input(|input| input.modifiers.shift);
         match cage.or(target) {
+            Some(Target::Density { map, position, .. })
+                if scene
+                    .state
+                    .map(map)
+                    .is_some_and(|entry| entry.settings.colouring == Colouring::ByBasin) =>
+            {
+                scene.activate(map);
+                if let Some((_, summit)) = scene.basin_summit(position) {
+                    scene.select(map, Selected::Basin(summit), adds);
+                }
+            }
             Some(Target::Density { map, selects: Some(item), .. }) => scene.select(map, item, adds),
             Some(Target::Density { .. }) => scene
                 .notify(NoticeKind::Done, "This contour can be selected once the tree has an arc for it."),

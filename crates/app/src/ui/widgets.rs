@@ -33,7 +33,8 @@ pub fn swatch(ui: &mut Ui, name: &str, value: &mut Colour) {
     let patch = |fill: Colour| egui::Button::new("").fill(colour(fill)).min_size(egui::vec2(20.0, 16.0));
     let button = ui.add(patch(*value)).accessible_name(name);
     egui::Popup::menu(&button).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
-        let usual = [palette::DENSITY, palette::SURFACE, palette::DIFFERENCE[0], palette::DIFFERENCE[1], [235; 3]];
+        let usual =
+            [palette::DENSITY, palette::SURFACE, palette::DIFFERENCE[0], palette::DIFFERENCE[1], [235; 3]];
         for row in usual.into_iter().chain((0..9).map(palette::distinct)).collect::<Vec<_>>().chunks(7) {
             ui.horizontal(|ui| {
                 for &offer in row {

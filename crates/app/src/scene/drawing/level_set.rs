@@ -82,14 +82,22 @@ impl LevelSet {
         let cached = |key: &Key| cache.blocks.get(key).filter(|_| is_same_map);
 
         let primitives = if wire { Primitives::WIRE } else { Primitives::SOLID };
-        let contoured = |grid: &Grid, key: &Key| cached(key).cloned().unwrap_or_else(|| key.3.contour(grid, level, primitives).into());
+        let contoured = |grid: &Grid, key: &Key| {
+            cached(key).cloned().unwrap_or_else(|| key.3.contour(grid, level, primitives).into())
+        };
         let plan_on = |grid, octree: &Octree, halvings| {
             let blocks = octree.blocks(grid, level, request.within);
-            let count = if blocks.len() * TRIANGLES_IN_A_FULL_BLOCK > request.budget { BLOCKS_POLLED.min(blocks.len()) } else { 0 };
+            let count = if blocks.len() * TRIANGLES_IN_A_FULL_BLOCK > request.budget {
+                BLOCKS_POLLED.min(blocks.len())
+            } else {
+                0
+            };
             // A prime stride follows no row of blocks.
-            let keys = (0..count).into_par_iter().map(|turn| key(halvings, blocks[turn * 1_000_003 % blocks.len()]));
+            let keys =
+                (0..count).into_par_iter().map(|turn| key(halvings, blocks[turn * 1_000_003 % blocks.len()]));
             let polled: Vec<(Key, Contoured)> = keys.map(|key| (key, contoured(grid, &key))).collect();
-            let sum: usize = polled.iter().flat_map(|(_, block)| block.pieces.iter()).map(|piece| piece.1 as usize).sum();
+            let sum: usize =
+                polled.iter().flat_map(|(_, block)| block.pieces.iter()).map(|piece| piece.1 as usize).sum();
             Plan { grid, halvings, triangles: (sum * blocks.len()).checked_div(count), blocks, polled }
         };
         let mut plan = plan_on(&map.grid, &map.octree, 0);
@@ -115,8 +123,8 @@ impl LevelSet {
             progress.check()?;
             let key = key(plan.halvings, block);
             let polled = plan.polled.iter().find(|(other, _)| *other == key);
- let mut contoured = polled.map_or_else(|| contoured(plan.grid, &key), |(_, known)| known.clone());
-if !is_same_tree || contoured.labels.len() != contoured.pieces.len() {
+            let mut contoured = polled.map_or_else(|| contoured(plan.grid, &key), |(_, known)| known.clone());
+            if !is_same_tree || contoured.labels.len() != contoured.pieces.len() {
                 let label = |&(seed, _): &(Crossing, u32)| plan.label(request.analysis.as_ref()?, seed);
                 contoured.labels = contoured.pieces.iter().map(label).collect();
             }

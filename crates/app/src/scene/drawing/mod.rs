@@ -11,9 +11,10 @@ mod traced;
 use std::sync::Arc;
 
 use rhotree_render::{Layer, Look};
+use rhotree_topology::morse::{RidgeGraph, Skeleton};
 use rhotree_topology::{Cancelled, Progress, Side, Sphere};
 
-pub use guides::{cell_layer, connection_layer};
+pub use guides::{cell_layer, connection_layer, line_layer};
 use level_set::{BlockCache, LevelSet};
 pub use model::{MATES, MODEL, MatesRequest, ModelRequest};
 pub use painter::{Painter, PieceLabel};
@@ -28,6 +29,7 @@ use super::jobs::{Request, Same};
 use super::level::counted;
 use super::local::{LocalChoice, LocalContour};
 use super::map_data::MapData;
+use super::morse::{bones, bones_layer, skeleton_for};
 use super::palette;
 use super::selection::Selected;
 use super::settings::{MapId, MapSettings, Scope, Style};
@@ -72,13 +74,14 @@ impl Role {
 }
 
 /// The id of layers that are never picked or lit up.
-const SCENERY: u32 = 15;
+pub const SCENERY: u32 = 15;
 
 #[derive(Clone, PartialEq)]
 pub struct DrawRequest {
     pub id: MapId,
     pub map: Same<MapData>,
     pub analysis: Option<Same<Analysis>>,
+    pub ridges: Option<Same<RidgeGraph>>,
     pub settings: MapSettings,
     pub selected: Vec<Selected>,
     /// `None` for the whole of a box.
@@ -120,7 +123,20 @@ impl Request for DrawRequest {
         artist.draw_local()?;
         artist.draw_levels()?;
         let Artist { mut drawing, mut layers, painter, .. } = artist;
-        drawing.legend = Tinter::new(self, &mut drawing.notes).apply(&mut layers).or(painter.legend());
+        let skeleton = self.skeleton();
+        drawing.legend =
+            Tinter::new(self, skeleton.as_ref(), &mut drawing.notes).apply(&mut layers).or(painter.legend());
+        if let Some(((analysis, skeleton), least)) =
+            self.analysis.as_ref().zip(skeleton).zip(self.settings.skeleton)
+            && let Some((layer, legend, is_cut_short)) =
+                bones_layer(&self.map, &bones(analysis, &skeleton, Some(least), self.within))
+        {
+            layers.push(layer);
+            drawing.legend.get_or_insert(legend);
+            drawing
+                .notes
+                .extend(is_cut_short.then(|| "Only the highest bonds of the skeleton are drawn.".to_owned()));
+        }
         layers.extend(
             self.analysis
                 .iter()
@@ -134,6 +150,10 @@ impl Request for DrawRequest {
 }
 
 impl DrawRequest {
+    pub fn skeleton(&self) -> Option<Skeleton> {
+        Some(skeleton_for(self.ridges.as_ref()?, self.analysis.as_ref()?, self.settings.dust))
+    }
+
     fn look(&self, line_width: f32) -> Look {
         match self.settings.style {
             Style::Solid if !self.map.grid.is_flat() => Look::Solid,

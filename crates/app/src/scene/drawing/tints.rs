@@ -1,13 +1,18 @@
-//! What varies over a contour: the values of a second map, and nearness to chosen atoms.
+//! What varies over a contour: the values of a second map, basins, and nearness to chosen atoms.
 
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 use rhotree_render::{Layer, Part, Tint};
 
+use rhotree_topology::PeakId;
+use rhotree_topology::morse::Skeleton;
+
 use super::DrawRequest;
 use crate::crystal::AtomIndex;
 use crate::scene::map_data::MapData;
+use crate::scene::morse::basin_at;
 use crate::scene::palette::{self, Colour};
+use crate::scene::settings::Colouring;
 
 /// A scale of colours, for the corner of the view.
 #[derive(Clone, Debug)]
@@ -43,10 +48,13 @@ impl Legend {
 pub struct Tinter<'a> {
     second_map: Option<&'a MapData>,
     near: Option<(AtomIndex, f64)>,
+    map: &'a MapData,
+    /// With the basins that are selected.
+    basins: Option<(&'a Skeleton, Vec<PeakId>)>,
 }
 
 impl<'a> Tinter<'a> {
-    pub fn new(request: &'a DrawRequest, notes: &mut Vec<String>) -> Self {
+    pub fn new(request: &'a DrawRequest, skeleton: Option<&'a Skeleton>, notes: &mut Vec<String>) -> Self {
         let near =
             request.settings.near_atoms.as_ref().zip(request.atoms.as_ref()).and_then(|(near, atoms)| {
                 let chosen = atoms.choose(&near.residues);
@@ -57,12 +65,22 @@ impl<'a> Tinter<'a> {
                 );
                 Some((chosen?, f64::from(near.distance)))
             });
-        Self { second_map: request.second_map.as_deref(), near }
+        let basins = skeleton.filter(|_| request.settings.colouring == Colouring::ByBasin).map(|skeleton| {
+            (
+                skeleton,
+                request
+                    .selected
+                    .iter()
+                    .filter_map(|item| basin_at(skeleton, &request.map, item.basin()?))
+                    .collect(),
+            )
+        });
+        Self { second_map: request.second_map.as_deref(), near, map: &request.map, basins }
     }
 
     pub fn apply(&self, layers: &mut [Layer]) -> Option<Legend> {
         const POLL_STRIDE: usize = 17;
-        if self.second_map.is_none() && self.near.is_none() {
+        if self.second_map.is_none() && self.near.is_none() && self.basins.is_none() {
             return None;
         }
         let legend = self.second_map.and_then(|map| {
@@ -75,6 +93,16 @@ impl<'a> Tinter<'a> {
                 atoms.nearest(position).is_none_or(|copy| copy.distance > *reach)
             }) {
                 return Tint::CUT;
+            }
+            if let Some((skeleton, selected)) = &self.basins {
+                let colour = |peak: PeakId| {
+                    if selected.contains(&peak) {
+                        palette::SELECTION
+                    } else {
+                        palette::distinct(peak.index())
+                    }
+                };
+                return basin_at(skeleton, self.map, position).map(colour).map_or(Tint::NONE, Tint::colour);
             }
             let value = self.second_map.and_then(|map| map.grid.value_at(position));
             legend

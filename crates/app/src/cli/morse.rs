@@ -1,0 +1,186 @@
+//! `rhotree morse`
+
+use std::path::PathBuf;
+
+use anyhow::{Context, anyhow};
+use glam::DVec3;
+use rhotree_topology::morse::{Strategy, SurfaceField};
+use rhotree_topology::{NodeKind, Side};
+use serde_json::{Value, json};
+
+use super::arguments::{Common, finite, position};
+use super::inputs::Inputs;
+use super::output::{Report, table};
+use crate::crystal::Statistics;
+use crate::formats::export::write_meshes;
+use crate::formats::ply;
+use crate::scene::exports::check_is_none_of;
+use crate::scene::jobs::{Request, Same};
+use crate::scene::level::{Level, counted, figure};
+use crate::scene::morse::{Complex, ComplexRequest, Domain};
+use crate::scene::settings::MapId;
+use crate::scene::spots::Anchor;
+
+const ROWS_IN_TABLE: usize = 20;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// A map, a 2-D grid, or a PLY mesh with a `value` on each vertex
+    file: PathBuf,
+    /// The level of the contour
+    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true, requires_all = ["near", "values"])]
+    level: Option<Level>,
+    /// The contour nearest to this point is taken
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = position, requires = "level")]
+    near: Option<DVec3>,
+    /// The map whose values lie on the contour
+    #[arg(long, value_name = "FILE", requires = "level")]
+    values: Option<PathBuf>,
+    /// Which of that file's maps to use, from 1
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u32).range(1..))]
+    values_map: u32,
+    /// A plane through the map, such as z=12.5
+    #[arg(long, value_name = "x|y|z=Å", value_parser = section, conflicts_with = "level")]
+    section: Option<(DVec3, f64)>,
+    /// Cancels the pairs that are less persistent. σ is that of the values' map
+    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true)]
+    min_persistence: Option<Level>,
+    /// How the hierarchy is built, which changes its depth and not the result
+    #[arg(long, default_value = "hybrid", value_parser = ["sequential", "batched", "hybrid"])]
+    strategy: String,
+    /// Also makes the simplified function, and reports its error
+    #[arg(long)]
+    simplify: bool,
+    /// Writes the remeshed cells as .ply, .obj, .stl, .gltf or .glb
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+}
+
+fn section(text: &str) -> Result<(DVec3, f64), String> {
+    let (axis, offset) = text.split_once('=').unwrap_or_default();
+    let axis = ["x", "y", "z"]
+        .iter()
+        .position(|name| axis.trim().eq_ignore_ascii_case(name))
+        .ok_or("expected a plane such as z=12.5")?;
+    Ok((DVec3::AXES[axis], finite(offset)?.clamp(-1e6, 1e6)))
+}
+
+impl Options {
+    /// The complex, and the statistics that σ refers to.
+    fn complex(&self, common: &Common, report: &mut Report) -> anyhow::Result<(Same<Complex>, Statistics)> {
+        let name = self.file.display();
+        let strategy = match self.strategy.as_str() {
+            "sequential" => Strategy::Sequential,
+            "batched" => Strategy::Batched,
+            _ => Strategy::Hybrid,
+        };
+        if let Some(mesh) = ply::read(&self.file) {
+            let mesh = mesh.map_err(|error| anyhow!("{name}: {error}. {}.", error.remedy()))?;
+            let field = SurfaceField::new(mesh.positions, mesh.triangles, mesh.values)
+                .map_err(|error| anyhow!("{name}: {error}. Mend the mesh first."))?;
+            let statistics = Statistics::of(field.values());
+            return Ok((
+                report
+                    .stage("complex", |progress| Complex::new(field, Vec::new(), strategy, progress))?
+                    .into(),
+                statistics,
+            ));
+        }
+
+        let inputs = Inputs::read(std::slice::from_ref(&self.file), common, report)?;
+        let map = inputs.map(common)?;
+        let request = if let (Some(level), Some(near), Some(values)) = (self.level, self.near, &self.values) {
+            let values =
+                Inputs::read(std::slice::from_ref(values), common, report)?.numbered_map(self.values_map)?;
+            let level = level.value(&map.statistics);
+            let anchor = Anchor::nearest(&map, near, level, map.reach_from(near), |_| true);
+            let spot = anchor
+                .with_context(|| {
+                    format!("{name}: it has no contour at {}. Choose another level.", map.describe(level))
+                })?
+                .spot(Side::High);
+            let domain = Domain::Contour { map: MapId(0), spot, within: None };
+            ComplexRequest { values, domain, analysis: Some(inputs.analysis(common, report)?), strategy }
+        } else {
+            let plane = self.section.or(map.own_plane());
+            let (normal, offset) = plane.with_context(|| {
+                format!("{name}: a volume needs a surface. Give --section, or --level, --near and --values.")
+            })?;
+            ComplexRequest {
+                values: map,
+                domain: Domain::Plane { normal, offset, within: None },
+                analysis: None,
+                strategy,
+            }
+        };
+        let complex = report.stage("complex", |progress| request.run(None, progress))?;
+        Ok((complex.map_err(|reason| anyhow!("{name}: {reason}"))?, request.values.statistics))
+    }
+}
+
+pub fn run(options: &Options, common: &Common) -> anyhow::Result<()> {
+    let mut report = Report::new(common);
+    let inputs = [&options.file].into_iter().chain(&options.values).map(PathBuf::as_path);
+    options
+        .output
+        .as_ref()
+        .map_or(Ok(()), |output| check_is_none_of(output, inputs))
+        .map_err(|text| anyhow!(text))?;
+    let (complex, statistics) = options.complex(common, &mut report)?;
+    let extraction =
+        complex.complex.extract(options.min_persistence.map_or(0.0, |least| least.difference(&statistics)));
+    let simplified = options
+        .simplify
+        .then(|| report.stage("simplify", |progress| extraction.simplified(progress)))
+        .transpose()?;
+    if let Some(path) = &options.output {
+        write_meshes(path, &report.stage("remesh", |progress| Complex::cell_meshes(&extraction, progress))?)?;
+    }
+
+    let kind = |kind: NodeKind| crate::scene::tree_export::kind_name(kind);
+    let (counts, cells, hierarchy) =
+        (extraction.counts(), extraction.cells().len(), complex.complex.statistics());
+    let pairs = extraction.pairs().map(|pair| json!({ "kind": kind(pair.extremum.kind), "extremum": pair.extremum.value, "saddle": pair.saddle.value }));
+    let points = extraction
+        .critical_points()
+        .into_iter()
+        .map(|point| json!({ "kind": kind(point.kind), "value": point.value, "position": point.position }));
+    let document = json!({
+        "euler_characteristic": complex.complex.field().euler_characteristic(),
+        "minima": counts.minima,
+        "saddles": counts.saddles,
+        "maxima": counts.maxima,
+        "cells": cells,
+        "pairs": pairs.collect::<Value>(),
+        "critical_points": points.collect::<Value>(),
+        "hierarchy": { "depth": hierarchy.depth, "mean_depth": hierarchy.mean_depth },
+        "error": simplified.as_ref().map(|simplified| json!({ "largest": simplified.error, "rms": simplified.rms_error })),
+    });
+    report.finish(document, || {
+        let mut text = format!(
+            "{}, {}, {} and {}; Euler characteristic {}\nThe hierarchy is {} deep, and {:.1} on average.\n",
+            counted(counts.minima, "minimum", "minima"),
+            counted(counts.saddles, "saddle", "saddles"),
+            counted(counts.maxima, "maximum", "maxima"),
+            counted(cells, "cell", "cells"),
+            counts.euler_characteristic(),
+            hierarchy.depth,
+            hierarchy.mean_depth,
+        );
+        text.extend(simplified.map(|simplified| {
+            format!("The simplified function is off by at most {}.\n", figure(simplified.error))
+        }));
+        let row = |pair: rhotree_topology::morse::Pair| {
+            vec![
+                figure(pair.persistence),
+                figure(pair.extremum.value.into()),
+                figure(pair.saddle.value.into()),
+                kind(pair.extremum.kind).to_owned(),
+            ]
+        };
+        text + &table(
+            &["persistence", "extremum", "saddle", "kind"],
+            extraction.pairs().take(ROWS_IN_TABLE).map(row),
+        )
+    })
+}

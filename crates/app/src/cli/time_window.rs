@@ -1,0 +1,90 @@
+//! Times what the window does between an input and its draw data, for `scripts/bench`.
+//!
+//! This subcommand is hidden, and its output may change.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Context;
+
+use super::arguments::Common;
+use super::output::Report;
+use crate::scene::Scene;
+use crate::scene::settings::Mode;
+
+const MOVES: usize = 41;
+const RADIUS: f32 = 20.0;
+const BRANCHES: usize = 90;
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// Times a drag through the noise of a whole box instead
+    #[arg(long)]
+    big: bool,
+}
+
+/// The median time from a change until all that depends on it is ready.
+fn median(scene: &mut Scene, moves: usize, change: impl Fn(&mut Scene, f64)) -> f64 {
+    let time = |turn: usize| {
+        let start = Instant::now();
+        change(scene, turn as f64 / moves as f64);
+        scene.settle();
+        start.elapsed().as_secs_f64()
+    };
+    let mut times: Vec<f64> = (1..=moves).map(time).collect();
+    times.sort_by(f64::total_cmp);
+    times[moves / 2]
+}
+
+pub fn run(options: &Options, common: &Common) -> anyhow::Result<()> {
+    let (mut scene, mut seconds, start) = (Scene::without_window(), BTreeMap::new(), Instant::now());
+    scene.wishes.trees = false;
+    scene.open(options.files.clone(), common.open_options());
+    scene.finish_opening();
+    scene.state.maps.truncate(1);
+    let map = scene.active().context("no map was opened")?.data.clone();
+    scene.settle();
+    seconds.insert("first_picture", start.elapsed().as_secs_f64());
+    scene.wishes.trees = true;
+    scene.settle();
+    seconds.insert("with_tree", start.elapsed().as_secs_f64());
+
+    let edit = |scene: &mut Scene, change: &dyn Fn(&mut crate::scene::settings::MapSettings)| {
+        scene.active_settings().map(change)
+    };
+    if options.big {
+        scene.wishes.is_moving = true;
+        seconds.insert(
+            "drag",
+            median(&mut scene, 15, |scene, share| scene.set_level(map.at_sigmas(3.0 - 3.0 * share))),
+        );
+    } else {
+        (scene.view.radius, scene.view.centre) = (RADIUS, map.bounds().centre);
+        scene.wishes.layout = Some((BRANCHES, true));
+        scene.settle();
+        seconds.insert(
+            "level",
+            median(&mut scene, MOVES, |scene, share| scene.set_level(map.at_sigmas(1.3 + 0.4 * share))),
+        );
+        scene.set_level(map.at_sigmas(1.5));
+        seconds.insert("centre", median(&mut scene, MOVES, |scene, _| scene.view.centre += 0.3));
+        let threshold = |scene: &mut Scene, share: f64| {
+            edit(scene, &|settings| settings.dust.threshold = share * map.sigma())
+        };
+        seconds.insert("threshold", median(&mut scene, MOVES, |scene, share| _ = threshold(scene, share)));
+        threshold(&mut scene, 0.0);
+        edit(&mut scene, &|settings| settings.mode = Mode::Local);
+        let fraction = |scene: &mut Scene, share: f64| {
+            _ = edit(scene, &|settings| settings.local.fraction = 0.5 + 0.45 * share as f32)
+        };
+        seconds.insert("fraction", median(&mut scene, MOVES, fraction));
+        let layout = |scene: &mut Scene, share: f64| {
+            scene.wishes.layout = Some((BRANCHES + (share * MOVES as f64).round() as usize % 2, false))
+        };
+        seconds.insert("layout", median(&mut scene, MOVES, layout));
+    }
+    Report::new(common).finish(&seconds, || format!("{seconds:#?}"))
+}
