@@ -79,7 +79,7 @@ fn where_are_the_peaks_and_holes() {
     }
     driver.click("Height");
     driver.click("Height");
-    driver.click("Row 1");
+    driver.click("4.14");
     assert!(driver.scene().view.centre.distance(driver.atom("C14")) < 0.2);
 
     driver.click("Colours and shells");

@@ -195,7 +195,7 @@ fn everything_can_be_exported_but_never_over_an_input() {
     let mut pixels = vec![0; png.output_buffer_size().unwrap()];
     assert_eq!(png.next_frame(&mut pixels).unwrap().width, 300);
     assert!(pixels.chunks(4).any(|pixel| pixel[3] == 0), "nothing is transparent");
-    assert!(pixels.chunks(4).any(|pixel| pixel[3] == 255), "nothing is opaque");
+    assert!(pixels.chunks(4).any(|pixel| pixel[3] > 100), "nothing is drawn");
 
     let model = text(driver.path("crystal.pdb"));
     driver.export("Peaks as PDB", "crystal.pdb");

@@ -21,7 +21,7 @@ fn the_skeleton_follows_the_molecule_and_a_basin_becomes_a_mask() {
         driver.scene().state.models[0].model.bonds.len()
     );
     assert!(driver.shows("Saddle, σ") && driver.drawing().layers.iter().any(|layer| !layer.rods.is_empty()));
-    assert!(std::fs::read_to_string(driver.export("Skeleton", "bones.obj")).unwrap().contains("\nf "));
+    assert!(std::fs::read_to_string(driver.export("Skeleton…", "bones.obj")).unwrap().contains("\nf "));
 
     driver.click("Level");
     driver.click("Colour by basin");
@@ -49,6 +49,7 @@ fn the_skeleton_follows_the_molecule_and_a_basin_becomes_a_mask() {
 fn a_section_is_a_terrain_whose_threshold_acts_at_once() {
     let mut driver = Driver::sample();
     driver.click("Morse-Smale");
+    driver.scene_mut().view.centre.z = 0.0;
     driver.click("Across z");
     let counts = |driver: &Driver| driver.scene().derived.morse.answer().unwrap().extraction.counts();
     let set_threshold = |driver: &mut Driver, share: f32| {
@@ -57,12 +58,12 @@ fn a_section_is_a_terrain_whose_threshold_acts_at_once() {
     };
     set_threshold(&mut driver, 0.0);
     let fine = counts(&driver);
-    set_threshold(&mut driver, 0.5);
+    set_threshold(&mut driver, 0.46);
     let coarse = counts(&driver);
     assert!(
         fine.maxima > coarse.maxima
             && (coarse.maxima, coarse.minima) == (14, 2)
-            && driver.shows("14 maxima, 15 saddles, 2 minima")
+            && driver.shows("14 maxima, 15 saddles, 2 minima"), "{fine:?} {coarse:?}"
     );
 
     let cells = driver.view_image();

@@ -38,7 +38,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let frame = DAffine3::from_scale(DVec3::splat(SPACING));
     let mut grid = Grid::new(Array3::from_shape_vec([side; 3].f(), values)?)?.with_frame(frame)?;
 
-    let wanted = |name: &str| arguments.get(1).is_none_or(|only| only == name);
+    let wanted = |name: &str| arguments.get(1).is_none_or(|only| only == name || (only == "contours" && !name.starts_with("tree")));
     let mut figures = Vec::new();
     for (name, periodic) in [("tree_periodic", true), ("tree_box", false)] {
         grid = grid.with_periodic(periodic);
@@ -75,7 +75,7 @@ fn contour_figures(grid: &Grid, wanted: impl Fn(&str) -> bool) -> Vec<(&'static 
     let centre = DVec3::splat(0.5 * SPACING * grid.shape()[0] as f64);
     let traced = |contour| trace(grid, &tree, contour, Primitives::SOLID);
     let is_middling =
-        |&contour: &_| traced(contour).is_some_and(|mesh| (500..1000).contains(&mesh.triangle_count()));
+        |&contour: &_| traced(contour).is_some_and(|mesh| (850..1000).contains(&mesh.triangle_count()));
     let middling = tree.contours_at(LEVEL).into_iter().find(is_middling);
     let local = || {
         let survivors = tree.peaks().survivors(Measure::Persistence, 0.0);

@@ -24,6 +24,9 @@ pub struct Options {
     /// Times a drag through the noise of a whole box instead
     #[arg(long)]
     big: bool,
+    /// Times only the making of the first file's maps
+    #[arg(long)]
+    open: bool,
 }
 
 /// The median time from a change until all that depends on it is ready.
@@ -41,6 +44,12 @@ fn median(scene: &mut Scene, moves: usize, change: impl Fn(&mut Scene, f64)) -> 
 
 pub fn run(options: &Options, common: &Common) -> anyhow::Result<()> {
     let (mut scene, mut seconds, start) = (Scene::without_window(), BTreeMap::new(), Instant::now());
+    if options.open {
+        let open = || crate::crystal::open(&options.files[0], &common.open_options());
+        open()?;
+        seconds.insert("open", median(&mut scene, 9, |_, _| drop(open())));
+        return Report::new(common).finish(&seconds, || format!("{seconds:#?}"));
+    }
     scene.wishes.trees = false;
     scene.open(options.files.clone(), common.open_options());
     scene.finish_opening();

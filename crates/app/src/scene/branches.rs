@@ -68,7 +68,7 @@ impl Request for LayoutRequest {
     const LABEL: &str = "Laying out the tree";
 
     fn run(&self, _: Option<&Layout>, _: &Progress) -> Result<Layout, Cancelled> {
-        let pits = if self.analysis.map.has_two_signs() { self.budget / 2 } else { self.budget / 10 }.max(1);
+        let pits = if self.analysis.map.has_two_signs() { self.budget / 2 } else { self.budget / 16 }.max(1);
         let [(high, more_peaks), (low, more_pits)] = SIDES.map(|side| {
             self.choose(side, if side == Side::Low { pits } else { self.budget.saturating_sub(pits).max(1) })
         });
@@ -102,7 +102,10 @@ impl LayoutRequest {
         let size = |peak: PeakId| peaks[peak].measure(self.dust.measure);
         let count = chosen.len();
         if let Some(&(third, _)) = chosen.get(2).filter(|_| self.dust.measure == Measure::Persistence) {
-            chosen.retain(|&(peak, _)| size(peak) >= 4.0 * size(third) / self.budget.max(8) as f64);
+            let of_peaks = analysis.tree.peaks().iter().nth(2).filter(|_| side == Side::Low && !analysis.map.has_two_signs());
+            let main = of_peaks.map_or(size(third), |(_, peak)| 2.0 * peak.measure(Measure::Persistence));
+            let first = chosen[0].0;
+            chosen.retain(|&(peak, _)| peak == first || size(peak) >= 4.0 * main / self.budget.max(8) as f64);
         }
         let has_more = chosen.len() < count || survivors.next().is_some();
         if let Some(sphere) = self.within {

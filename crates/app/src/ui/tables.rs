@@ -168,7 +168,8 @@ impl Tables {
         let (map, mut order) = (&request.analysis.map, self.order);
         let header = |ui: &mut Ui, place: usize| {
             let (column, title, tip, _) = PEAK_COLUMNS[place];
-            let title = if order.column == column {
+            let title = if column == Column::Atom && request.atoms.is_none() { "Position" } else { title };
+ let title = if order.column == column {
                 RichText::new(title).strong().underline()
             } else {
                 RichText::new(title)
@@ -316,6 +317,6 @@ fn brief(value: f64) -> String {
 
 /// The nearest atom, or without a model the position.
 fn place_name(atoms: Option<&Atoms>, Placed { position, nearest }: Placed) -> String {
-    let coordinates = || format!("at {:.1}, {:.1}, {:.1}", position.x, position.y, position.z);
+    let coordinates = || format!("{:.1}, {:.1}, {:.1}", position.x, position.y, position.z);
     atoms.zip(nearest).map_or_else(coordinates, |(atoms, copy)| atoms.describe(copy))
 }

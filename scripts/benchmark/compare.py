@@ -1,0 +1,231 @@
+"""Runs rhotree and its peers in turn on the same threads, and prints medians, ratios and peak memory."""
+
+import argparse
+import functools
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", HERE.parents[1] / "target"))
+MAPS = TARGET / "benchmark"
+REAL_MAP = HERE.parents[2] / "shared/data/reflections/4hg7_refmac_p6522.mtz"
+
+Figures = dict[str, float]
+Row = tuple[str, str, str, str, str, bool | None]
+
+
+def run(command: list[str | Path], threads: int) -> Figures:
+    """The figures on a command's last line of JSON, and its peak memory in bytes."""
+    print("  ", *(Path(word).name for word in command), file=sys.stderr, flush=True)
+    environment = {**os.environ, "RAYON_NUM_THREADS": str(threads), "OMP_NUM_THREADS": str(threads)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
+        lines = list(process.stdout or [])
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        sys.exit(f"{command} failed with status {process.returncode}")
+    figures: Figures = json.loads(next(line for line in reversed(lines) if line.startswith("{")))
+    return {**figures, "memory": usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)}
+
+
+@functools.cache
+def made(name: str) -> Path:
+    """A child makes the map, because children start with the peak memory of their parent."""
+    stem, ending = name.split(".")
+    MAPS.mkdir(parents=True, exist_ok=True)
+    calls = "make(*where); " + ("make_coefficients(*where)" if ending == "mtz" else "")
+    code = f"import sys; from volumes import *; where = Path(sys.argv[1]), sys.argv[2]; {calls}"
+    subprocess.run([sys.executable, "-B", "-c", code, MAPS.resolve(), stem], cwd=HERE, check=True)
+    return MAPS / name
+
+
+@functools.cache
+def built(*selection: str) -> Path:
+    command = ["cargo", "build", "--release", "--locked", "--message-format=json-render-diagnostics"]
+    messages = subprocess.run([*command, *selection], stdout=subprocess.PIPE, text=True, check=True).stdout
+    return Path(next(filter(None, (json.loads(line).get("executable") for line in messages.splitlines()))))
+
+
+def duration(seconds: float) -> str:
+    scale, name = next(pair for pair in [(1, "s"), (1e3, "ms"), (1e6, "µs")] if seconds * pair[0] >= 1)
+    return f"{seconds * scale:.3g} {name}"
+
+
+def faster(work: str, own: float, peer: str, theirs: float, target: float | None) -> Row:
+    ratio, goal = theirs / own, f"{target:,g}×" if target else ""
+    result = f"{ratio:,.{0 if ratio >= 10 else 2}f}× as fast"
+    is_met = ratio >= target if target else None
+    return work, duration(own), f"{peer}: {duration(theirs)}", result, goal, is_met
+
+
+def longer(work: str, own: float, other: str, theirs: float, most: float) -> Row:
+    ratio = own / theirs
+    return (
+        work,
+        duration(own),
+        f"{other}: {duration(theirs)}",
+        f"{ratio:.2f}× as long",
+        f"≤ {most:g}×",
+        ratio <= most,
+    )
+
+
+def memory(work: str, figures: Figures, samples: int, most: float) -> Row:
+    each = figures["memory"] / samples
+    return (
+        work,
+        f"{figures['memory'] / 2**20:,.0f} MiB",
+        "",
+        f"{each:.1f} bytes a sample",
+        f"≤ {most:g}",
+        each <= most,
+    )
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    threads: int
+
+    def core(self, name: str, job: str = "", threads: int | None = None) -> Figures:
+        program = built("--package", "rhotree-topology", "--bench", "core")
+        return run([program, made(f"{name}.raw"), *job.split()], threads or self.threads)
+
+    def program(self, subcommand: str, path: Path, *options: str) -> Figures:
+        return run([built("--package", "rhotree"), subcommand, path, "--json", *options], self.threads)
+
+    def peer(self, job: str, name: str) -> Figures:
+        return peer(job, name, self.threads)
+
+    def trees(self) -> Iterator[Row]:
+        higra = self.peer("higra", "xtal128.raw")
+        beside = f"higra ({higra['memory'] / 2**20:,.0f} MiB)"
+        small = {kind: self.core("xtal128", f"tree_{kind}")[f"tree_{kind}"] for kind in ("box", "periodic")}
+        for kind, seconds in small.items():
+            yield faster(f"Tree with measures, `xtal128`, {kind}", seconds, beside, higra["trees"], 40)
+        if vtkm := compiled_vtkm():
+            theirs = run([vtkm, made("xtal128.raw")], self.threads)
+            beside = f"VTK-m, serial ({theirs['memory'] / 2**20:,.0f} MiB)"
+            yield faster("The same, box", small["box"], beside, theirs["tree"], None)
+        large = self.core("xtal256", "tree_box")["tree_box"]
+        yield longer("The same, `xtal256`", large, "`xtal128`", small["box"], 9)
+        yield memory(
+            "Its peak memory, with the map",
+            self.program("peaks", made("xtal256.ccp4"), "--top=1"),
+            256**3,
+            20,
+        )
+        yield longer(
+            "The same, `em256`, no floor", self.core("em256", "tree_box")["tree_box"], "`xtal256`", large, 4
+        )
+        two, one = (self.core("xtal256", "tree_box", threads)["tree_box"] for threads in (2, 1))
+        yield faster("The same, `xtal256`, two threads", two, "one thread", one, 1.7)
+
+    def contours(self) -> Iterator[Row]:
+        vtk, large = self.peer("vtk", "xtal256.raw"), self.core("xtal256", "contours")
+        coot, small = self.peer("coot", "xtal128.ccp4"), self.core("xtal128", "contours")
+        edges = vtk["level_set"]
+        yield faster("All contours, labelled, `xtal256`", large["level_set"], "Flying Edges", edges, 1)
+        yield faster("The same", large["level_set"], "with connectivity", vtk["separated"], 10)
+        for radius in (15, 30):
+            job = f"sphere_{radius}"
+            yield faster(f"Sphere of {radius} Å, `xtal128`", small[job], "Coot", coot[job], 10)
+        yield faster("One contour from its arc, `xtal256`", large["one_contour"], "Flying Edges", edges, 1000)
+        yield longer("The same", large["one_contour"], "`xtal128`", small["one_contour"], 1.25)
+        yield faster("2,000 local contours, `xtal256`", large["local_2000"], "Flying Edges", edges, 10)
+        ratio = small["indices_per_triangle"]
+        yield "Strips, `xtal128`", "", "", f"{ratio:.3f} indices a triangle", "≤ 1.4", ratio <= 1.4
+
+    def fourier(self) -> Iterator[Row]:
+        own = self.program("time-window", made("xtal256.mtz"), "--grid=256,256,256", "--open")["open"]
+        yield faster("MTZ to a 256³ map", own, "gemmi", self.peer("gemmi", "xtal256.mtz")["open"], 1.5)
+
+    def morse(self) -> Iterator[Row]:
+        program = built("--package", "rhotree-topology", "--bench", "morse")
+        for work, job in [
+            ("Morse-Smale complex, `noise2d_1000`", "complex"),
+            ("Skeleton with its tree, `xtal128`", "skeleton"),
+        ]:
+            own = run([program, made("noise2d_1000.raw"), made("xtal128.raw"), job], self.threads)[job]
+            yield faster(work, own, "higra on `xtal128`", self.peer("higra", "xtal128.raw")["trees"], 10)
+
+    def window(self) -> Iterator[Row]:
+        coot = self.peer("coot", "xtal128.ccp4")["sphere_15"]
+        maps = {"`xtal256`": made("xtal256.ccp4")} | ({"4hg7": REAL_MAP} if REAL_MAP.exists() else {})
+        times = {name: self.program("time-window", path, "--periodic") for name, path in maps.items()}
+        for name, own in times.items():
+            for control in ("level", "centre", "fraction", "threshold"):
+                yield faster(f"Moving the {control}, {name}", own[control], "Coot, 15 Å", coot, 1)
+        small = self.program("time-window", made("xtal64.ccp4"), "--periodic")["layout"]
+        yield longer("Laying out the tree, `xtal256`", times["`xtal256`"]["layout"], "`xtal64`", small, 1.5)
+
+    def big(self) -> Iterator[Row]:
+        vtk, own = self.peer("vtk", "em512.raw"), self.program("time-window", made("em512.ccp4"), "--big")
+        yield longer(
+            "First picture, `em512`",
+            own["first_picture"],
+            "read and Flying Edges",
+            vtk["read"] + vtk["level_set"],
+            1.25,
+        )
+        yield "The same with its tree", duration(own["with_tree"]), "", "", "", None
+        yield memory("Its peak memory", own, 512**3, 12)
+        yield "A step of a drag through its noise", duration(own["drag"]), "", "", "", None
+
+
+@functools.cache
+def peer(job: str, name: str, threads: int) -> Figures:
+    return run([sys.executable, HERE / "peers.py", job, made(name), str(threads)], threads)
+
+
+def compiled_vtkm() -> Path | None:
+    """The timing program, if Debian's paraview-dev is installed."""
+    root = next(Path("/usr/include").glob("paraview-*/vtkvtkm/vtk-m"), None)
+    program = MAPS / "vtkm_tree"
+    if root and not program.exists():
+        version = root.parents[1].name.removeprefix("paraview-")
+        third = root / "vtkm/thirdparty"
+        folders = [
+            root,
+            root.parents[1],
+            third / "diy/vtkmdiy/include",
+            third / "lcl/vtkmlcl",
+            third / "optionparser",
+        ]
+        libraries = [
+            f"-lvtkm_{name}-pv{version}" for name in ("filter_scalar_topology", "filter_core", "cont")
+        ]
+        command = [
+            "c++",
+            "-std=c++17",
+            "-O2",
+            "-w",
+            *(f"-I{folder}" for folder in folders),
+            str(HERE / "vtkm_tree.cpp"),
+        ]
+        subprocess.run([*command, *libraries, "-lvtkmdiympi_nompi", "-o", str(program)], check=False)
+    return program if root and program.exists() else None
+
+
+def main() -> None:
+    groups = ["trees", "contours", "fourier", "morse", "window", "big"]
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=groups, default=groups, help="the groups to run")
+    parser.add_argument("--threads", type=int, default=2)
+    arguments = parser.parse_args()
+    benchmark = Benchmark(arguments.threads)
+    built("--package", "rhotree")
+    rows = [row for group in arguments.only for row in getattr(benchmark, group)()]
+    print("| Work | rhotree | Beside | Result | Target |\n|---|---|---|---|---|")
+    for *cells, target, is_met in rows:
+        print(
+            "|", " | ".join([*map(str, cells), f"{target}{', **missed**' if is_met is False else ''}"]), "|"
+        )
+
+
+if __name__ == "__main__":
+    main()
