@@ -3,9 +3,11 @@ use std::path::{Path, PathBuf};
 use rand::{Rng, SeedableRng};
 
 use super::fixtures::scene_of;
-use crate::scene::NoticeKind;
+use crate::crystal::OpenOptions;
+use crate::real_files::writers::Mtz;
 use crate::scene::preferences::Preferences;
 use crate::scene::settings::{Colouring, Mode};
+use crate::scene::{NoticeKind, Scene};
 
 fn sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/samples").join(name)
@@ -85,4 +87,47 @@ fn a_damaged_scene_opens_or_is_refused_by_name() {
         }
     }
     assert!((15..60).contains(&refused));
+}
+
+#[test]
+fn a_map_is_found_by_its_columns_and_keeps_its_sigmas_when_its_file_is_rewritten() {
+    let folder = tempfile::tempdir().unwrap();
+    let [mtz, saved] = ["refined.mtz", "work.rhotree"].map(|name| folder.path().join(name));
+    let write = |columns: &[(&'static str, char)], values: &[f32]| {
+        let file = Mtz {
+            columns: columns.to_vec(),
+            rows: vec![[&[1.0, 0.0, 0.0], values].concat()],
+            ..Mtz::default()
+        };
+        std::fs::write(&mtz, file.bytes()).unwrap();
+    };
+    let (usual, difference) = ([("FWT", 'F'), ("PHWT", 'P')], [("DELFWT", 'F'), ("PHDELWT", 'P')]);
+    write(&difference, &[100.0, 0.0]);
+    let mut scene = scene_of(vec![mtz.clone()], None);
+    scene.set_level(0.1);
+    let sigmas = |scene: &Scene| {
+        scene.active().map(|entry| {
+            (entry.data.difference, (100.0 * entry.data.in_sigmas(entry.settings.level)).round())
+        })
+    };
+    let before = sigmas(&scene);
+    scene.save(&saved).unwrap();
+
+    write(&[usual, difference].concat(), &[500.0, 0.0, 300.0, 0.0]);
+    assert_eq!(sigmas(&scene_of(vec![saved.clone()], None)), before);
+    let source = scene.active().unwrap().file.source.clone();
+    for blur in [10.0, 20.0] {
+        scene.reopen(source.clone(), OpenOptions { blur, ..Default::default() });
+    }
+    scene.settle();
+    assert_eq!((sigmas(&scene), scene.active().unwrap().file.source.options.blur), (before, 20.0));
+
+    write(&usual, &[500.0, 0.0]);
+    scene.reopen(source, OpenOptions::default());
+    scene.settle();
+    assert!(
+        sigmas(&scene) == before
+            && scene.notices.iter().any(|notice| notice.text.contains("the old one stays"))
+    );
+    assert!(scene_of(vec![saved], None).notices[0].text.contains("no longer has the map"));
 }

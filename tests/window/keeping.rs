@@ -220,3 +220,24 @@ fn a_lost_device_saves_the_scene_and_says_so() {
     assert!(message.contains("graphics device"));
     assert_eq!(Driver::open(|_| vec![saved.into()]).settings().pins, driver.settings().pins);
 }
+
+#[test]
+fn one_scene_is_never_lost_to_another() {
+    let mut driver = Driver::sample();
+    let path = driver.path("first.rhotree");
+    driver.scene_mut().save(&path).unwrap();
+    let saved = fs::read(&path).unwrap();
+    pin_a_peak(&mut driver);
+    drop_file(&mut driver, path.clone());
+    driver.click("Cancel");
+    assert_eq!(driver.settings().pins.len(), 1);
+    drop_file(&mut driver, path.clone());
+    driver.click("Open without saving");
+    driver.press(Modifiers::COMMAND, Key::Z);
+    assert!(driver.settings().pins.is_empty());
+
+    driver.menu(&["File", "Close all"]);
+    drop_file(&mut driver, "demo".into());
+    driver.press(Modifiers::COMMAND, Key::S);
+    assert!(driver.shows("Save the scene") && fs::read(&path).unwrap() == saved);
+}

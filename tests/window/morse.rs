@@ -63,7 +63,8 @@ fn a_section_is_a_terrain_whose_threshold_acts_at_once() {
     assert!(
         fine.maxima > coarse.maxima
             && (coarse.maxima, coarse.minima) == (14, 2)
-            && driver.shows("14 maxima, 15 saddles, 2 minima"), "{fine:?} {coarse:?}"
+            && driver.shows("14 maxima, 15 saddles, 2 minima"),
+        "{fine:?} {coarse:?}"
     );
 
     let cells = driver.view_image();

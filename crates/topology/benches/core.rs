@@ -38,7 +38,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let frame = DAffine3::from_scale(DVec3::splat(SPACING));
     let mut grid = Grid::new(Array3::from_shape_vec([side; 3].f(), values)?)?.with_frame(frame)?;
 
-    let wanted = |name: &str| arguments.get(1).is_none_or(|only| only == name || (only == "contours" && !name.starts_with("tree")));
+    let wanted = |name: &str| {
+        arguments.get(1).is_none_or(|only| only == name || (only == "contours" && !name.starts_with("tree")))
+    };
     let mut figures = Vec::new();
     for (name, periodic) in [("tree_periodic", true), ("tree_box", false)] {
         grid = grid.with_periodic(periodic);
@@ -79,7 +81,9 @@ fn contour_figures(grid: &Grid, wanted: impl Fn(&str) -> bool) -> Vec<(&'static 
     let middling = tree.contours_at(LEVEL).into_iter().find(is_middling);
     let local = || {
         let survivors = tree.peaks().survivors(Measure::Persistence, 0.0);
-        let contours = tree.local_contours(Side::High, &survivors[..survivors.len().min(2000)], 0.5);
+        let mut chosen = survivors[..survivors.len().min(2000)].to_vec();
+        chosen.sort_by_key(|&peak| tree.peaks()[peak].sample());
+        let contours = tree.local_contours(Side::High, &chosen, 0.5);
         contours.par_iter().map(|&(_, contour)| traced(contour)).collect::<Vec<_>>()
     };
     let jobs: [(&str, &dyn Fn() -> f64); 6] = [

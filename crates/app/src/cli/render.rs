@@ -122,7 +122,10 @@ pub fn run(options: &Options, common: &Common) -> anyhow::Result<()> {
 }
 
 fn pass_on_notices(scene: &mut Scene) -> anyhow::Result<()> {
-    match scene.question.take() {
+    match scene.questions.pop_front() {
+        Some(Question::Replace(restored)) => {
+            bail!("{}: only one scene can be drawn at a time.", restored.path.display())
+        }
         Some(Question::Columns { problem, .. }) => bail!(problem),
         Some(Question::MovedFile { scene, place }) => bail!(
             "{}: its file {} is not there. Put it back, or open the scene in the window to say where it is.",

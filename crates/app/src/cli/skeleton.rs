@@ -71,7 +71,7 @@ pub fn run(options: &Options, common: &Common) -> anyhow::Result<()> {
     })?;
     if let Some(path) = &options.output {
         report.stage("write", |_| {
-            write_meshes(path, &bone_meshes(map, &bones(&analysis, &skeleton, least, None)))
+            write_meshes(path, &bone_meshes(map, &bones(&analysis, &skeleton, least, None, usize::MAX)))
         })?;
     }
 

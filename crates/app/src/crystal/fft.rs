@@ -34,7 +34,7 @@ impl Spectrum {
             self.set(hkl, value);
         }
         if hkl[0] <= 0 {
-            self.set(hkl.map(|index| -index), value.conj());
+            self.set([-hkl[0], -hkl[1], -hkl[2]], value.conj());
         }
     }
 

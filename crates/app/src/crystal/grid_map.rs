@@ -51,7 +51,11 @@ pub(super) fn build(
     }
     refuse_a_line(placed.shape)?;
 
-    let statistics = if placed.shape == stored.grid { statistics } else { Statistics::of(&placed.values) };
+    let (statistics, missing) = if placed.shape == stored.grid {
+        (statistics, missing)
+    } else {
+        Statistics::with_missing(&placed.values)
+    };
     let kind = if placed.is_crystal {
         MapKind::Crystal
     } else if is_signed(grid.signs, &statistics) {
@@ -67,7 +71,13 @@ pub(super) fn build(
         cell: placed.cell,
         space_group: placed.space_group,
         stored: Some(stored),
-        ..Map::from_samples(name.to_owned(), placed.shape, placed.values, placed.frame, statistics)?
+        ..Map::from_samples(
+            name.to_owned(),
+            placed.shape,
+            placed.values,
+            placed.frame,
+            (statistics, missing),
+        )?
     };
     if map.difference && options.difference.is_none() {
         report.note("The file's name marks it as a difference map.");

@@ -10,8 +10,8 @@ use crate::formats::FormatError;
 pub struct Map {
     /// The kind of coefficients, such as `2mFo-DFc`, or else the file's name.
     pub name: String,
-    /// Indexed `[x, y, z]`, with x fastest in memory. All are finite, missing samples hold the
-    /// mean, and none is −0. At most one axis has a single sample.
+    /// Indexed `[x, y, z]`, with x fastest in memory. All are finite, and missing samples hold
+    /// the mean. At most one axis has a single sample.
     pub values: Array3<f32>,
     /// Takes a grid index to Cartesian Å. It may be oblique or left-handed.
     pub frame: DAffine3,
@@ -64,15 +64,12 @@ impl Map {
         shape: [usize; 3],
         mut values: Vec<f32>,
         frame: DAffine3,
-        statistics: Statistics,
+        (statistics, missing): (Statistics, usize),
     ) -> Result<Self, FormatError> {
-        let mean = statistics.mean as f32;
-        values.par_chunks_mut(1 << 14).for_each(|chunk| {
-            for value in chunk {
-                // Adding zero turns −0 into 0.
-                *value = if value.is_finite() { *value } else { mean } + 0.0;
-            }
-        });
+        if missing > 0 {
+            let is_missing = |value: &&mut f32| !value.is_finite();
+            values.par_iter_mut().filter(is_missing).for_each(|value| *value = statistics.mean as f32);
+        }
         Ok(Self {
             name,
             masked: is_mostly_one_value(&values),

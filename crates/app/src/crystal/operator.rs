@@ -2,7 +2,7 @@ use std::array;
 use std::fmt;
 use std::str::FromStr;
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec3, IVec3};
 
 use super::Cell;
 
@@ -65,9 +65,10 @@ impl Operator {
     }
 
     /// The row vector `hkl` times the matrix.
+    #[inline]
     pub(super) fn rotate_reflection(&self, hkl: [i32; 3]) -> [i32; 3] {
         let [first, second, third] = self.rotation;
-        array::from_fn(|axis| hkl[0] * first[axis] + hkl[1] * second[axis] + hkl[2] * third[axis])
+        (hkl[0] * IVec3::from(first) + hkl[1] * IVec3::from(second) + hkl[2] * IVec3::from(third)).into()
     }
 
     /// `hkl · translation`, in parts of a turn from 0 up to [`PARTS`].

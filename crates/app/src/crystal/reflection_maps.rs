@@ -87,7 +87,7 @@ pub(super) fn build(
             space_group: Some(group.clone()),
             units: "e/Å³",
             columns: Some(request.labels),
-            ..Map::from_samples(request.name, grid, values, frame, statistics)?
+            ..Map::from_samples(request.name, grid, values, frame, (statistics, overflowed))?
         })
     };
     requests.into_iter().map(make).collect()

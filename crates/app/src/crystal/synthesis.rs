@@ -3,7 +3,7 @@
 use std::array;
 use std::f32::consts::TAU;
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, IVec3};
 use num_complex::Complex32;
 use rayon::prelude::*;
 
@@ -28,8 +28,7 @@ impl Coefficients<'_> {
     fn row(&self, row: usize) -> Option<([i32; 3], f32, f32)> {
         let amplitude = self.amplitudes[row] * self.weights.map_or(1.0, |weights| weights[row]);
         let phase = self.phases[row];
-        (amplitude.is_finite() && phase.is_finite())
-            .then(|| (self.indices[row].map(i32::from), amplitude, phase))
+        (amplitude.is_finite() && phase.is_finite()).then(|| (widened(self.indices[row]), amplitude, phase))
     }
 
     pub fn present(&self) -> impl Iterator<Item = [i32; 3]> {
@@ -49,8 +48,14 @@ pub(super) struct Synthesis<'a> {
     limit: f64,
 }
 
+#[inline]
+fn widened([h, k, l]: [i16; 3]) -> [i32; 3] {
+    [h.into(), k.into(), l.into()]
+}
+
+#[inline]
 fn reciprocal_length_squared(reciprocal: &DMat3, hkl: [i32; 3]) -> f64 {
-    (*reciprocal * DVec3::from(hkl.map(f64::from))).length_squared()
+    (*reciprocal * IVec3::from(hkl).as_dvec3()).length_squared()
 }
 
 fn total(grid: [usize; 3]) -> f64 {
@@ -64,16 +69,22 @@ impl<'a> Synthesis<'a> {
         reflections: impl Iterator<Item = [i32; 3]>,
     ) -> Result<Self, FormatError> {
         let reciprocal = cell.fractionalisation().transpose();
-        let (mut reach, mut limit_squared, mut count) = ([0; 3], 0.0, 0.0);
+        let (mut reach, mut limit_squared, mut count) = (IVec3::ZERO, 0.0, 0.0);
         for hkl in reflections {
             for operator in operators {
                 let mate = operator.rotate_reflection(hkl);
-                reach = array::from_fn(|axis| reach[axis].max(mate[axis].unsigned_abs() as usize));
+                reach = reach.max(IVec3::from(mate).abs());
             }
             limit_squared = reciprocal_length_squared(&reciprocal, hkl).max(limit_squared);
             count += 1.0;
         }
-        let synthesis = Self { cell, operators, reciprocal, reach, limit: limit_squared.sqrt() };
+        let synthesis = Self {
+            cell,
+            operators,
+            reciprocal,
+            reach: reach.as_usizevec3().into(),
+            limit: limit_squared.sqrt(),
+        };
 
         // Complete data need about three samples for each reflection and operator. One wrong index
         // or cell edge could ask for gigabytes.
@@ -181,7 +192,7 @@ impl<'a> Synthesis<'a> {
 
         let mut spectrum = Spectrum::new(self.reach, grid)?;
         for (hkl, value) in coefficients.indices.iter().zip(conjugates) {
-            let (hkl, Some(value)) = (hkl.map(i32::from), value) else {
+            let (hkl, Some(value)) = (widened(*hkl), value) else {
                 continue;
             };
             for operator in self.operators {
@@ -202,7 +213,7 @@ impl<'a> Synthesis<'a> {
             let mate = operator.rotate_reflection(hkl);
             if mate == hkl && operator.phase_shift(hkl) != 0 {
                 return None;
-            } else if mate == hkl.map(|index| -index) {
+            } else if IVec3::from(mate) == -IVec3::from(hkl) {
                 allowed = 0.5 * (conjugate + (conjugate * turns[operator.phase_shift(hkl)]).conj());
             }
         }

@@ -48,9 +48,10 @@ pub(super) fn read(bytes: &[u8]) -> Result<Reflections, FormatError> {
     let rows = || data.chunks_exact(4 * width).take(rows);
     let value = |row, column: usize| f32::from_le_bytes(order.at(row, 4 * column));
     let indices = rows().enumerate().map(|(number, row)| {
-        let stored = [0, 1, 2].map(|column| value(row, column));
-        let index = stored.map(|index| index as i16);
-        (index.map(f32::from) == stored)
+        let stored = [value(row, 0), value(row, 1), value(row, 2)];
+        let index = [stored[0] as i16, stored[1] as i16, stored[2] as i16];
+        (0..3)
+            .all(|axis| f32::from(index[axis]) == stored[axis])
             .then_some(index)
             .ok_or_else(|| invalid!("reflection {} has the indices {stored:?}", number + 1))
     });

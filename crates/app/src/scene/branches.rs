@@ -102,7 +102,12 @@ impl LayoutRequest {
         let size = |peak: PeakId| peaks[peak].measure(self.dust.measure);
         let count = chosen.len();
         if let Some(&(third, _)) = chosen.get(2).filter(|_| self.dust.measure == Measure::Persistence) {
-            let of_peaks = analysis.tree.peaks().iter().nth(2).filter(|_| side == Side::Low && !analysis.map.has_two_signs());
+            let of_peaks = analysis
+                .tree
+                .peaks()
+                .iter()
+                .nth(2)
+                .filter(|_| side == Side::Low && !analysis.map.has_two_signs());
             let main = of_peaks.map_or(size(third), |(_, peak)| 2.0 * peak.measure(Measure::Persistence));
             let first = chosen[0].0;
             chosen.retain(|&(peak, _)| peak == first || size(peak) >= 4.0 * main / self.budget.max(8) as f64);

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Scene;
 use super::analysis::{Analysis, TreeRequest};
 use super::atoms::{Atoms, AtomsRequest};
-use super::blobs::BlobsRequest;
+use super::blobs::{Blob, BlobsRequest};
 use super::branches::LayoutRequest;
 use super::connection::{Connection, ConnectionRequest};
 use super::drawing::{
@@ -275,10 +275,7 @@ impl Scene {
             dust: entry.settings.dust,
             order,
         });
-        let blobs = self.active().zip(wishes.blobs).zip(atoms.clone()).map(|((entry, side), atoms)| {
-            let level = entry.data.mirrored(side, entry.settings.blob_level);
-            BlobsRequest { map: entry.data.clone(), atoms, side, level, all_copies: false }
-        });
+        let blobs = self.blobs_request();
         let facts_of = |spots: Vec<Spot>| {
             let (entry, analysis) = active.filter(|_| !spots.is_empty())?;
             Some(FactsRequest { analysis: analysis.clone(), dust: entry.settings.dust, spots })
@@ -299,6 +296,25 @@ impl Scene {
         derived.preview_facts.want(jobs, preview_facts);
         derived.preview.want(jobs, preview);
         derived.connection.want(jobs, connection);
+    }
+
+    fn blobs_request(&self) -> Option<BlobsRequest> {
+        let (entry, side) = self.active().zip(self.wishes.blobs)?;
+        let level = entry.data.mirrored(side, entry.settings.blob_level);
+        Some(BlobsRequest {
+            map: entry.data.clone(),
+            atoms: self.atoms()?.clone(),
+            side,
+            level,
+            all_copies: false,
+        })
+    }
+
+    /// The blobs of the active map at its level as it is now.
+    pub fn blobs(&self) -> Option<(&BlobsRequest, &Same<Vec<Blob>>)> {
+        let (request, _) = self.derived.blobs.answered()?;
+        Some((request, self.derived.blobs.answer()?))
+            .filter(|_| Some(request) == self.blobs_request().as_ref())
     }
 
     fn connection_request(&self) -> Option<ConnectionRequest> {

@@ -10,7 +10,7 @@ use super::atoms::Placed;
 use super::blobs::Blob;
 use super::drawing::{DrawRequest, Painter};
 use super::jobs::Request;
-use super::morse::{Complex, bone_meshes, bones};
+use super::morse::{Complex, MOST_BONES, bone_meshes, bones};
 use super::peak_table::TableRequest;
 use super::spots::Spot;
 use super::tree_export::{TreeDocument, write_svg};
@@ -116,12 +116,20 @@ impl Scene {
                 let requests: Vec<DrawRequest> = entries
                     .map(|entry| DrawRequest { selected: Vec::new(), ..self.draw_request(entry) })
                     .collect();
+                if requests
+                    .iter()
+                    .any(|request| self.drawing(request.id).is_some_and(|(_, drawing)| drawing.is_reduced))
+                {
+                    return Err("There is more than can be drawn in full. Raise the level or reduce the radius first.".to_owned());
+                }
                 if requests.iter().any(|request| request.analysis.is_none()) {
                     return Err("Not every map's tree is ready yet.".to_owned());
                 }
                 Box::new(move |path| {
-                    let meshes: Vec<Mesh> =
-                        requests.iter().flat_map(|request| meshes_of(request, &spots)).collect();
+                    let meshes: Vec<Mesh> = requests
+                        .iter()
+                        .flat_map(|request| near_chosen_atoms(request, meshes_of(request, &spots)))
+                        .collect();
                     described(export::write_meshes(path, &meshes))
                 })
             }
@@ -135,7 +143,10 @@ impl Scene {
                 Box::new(move |path| {
                     described(export::write_meshes(
                         path,
-                        &bone_meshes(&analysis.map, &bones(&analysis, &skeleton, Some(least), within)),
+                        &bone_meshes(
+                            &analysis.map,
+                            &bones(&analysis, &skeleton, Some(least), within, MOST_BONES),
+                        ),
                     ))
                 })
             }
@@ -187,9 +198,8 @@ impl Scene {
                 ))
             }),
             Export::BlobTable => {
-                let blobs = &self.derived.blobs;
-                let (request, _) = blobs.answered().ok_or("Open the Blobs tab with a model loaded first.")?;
-                let (request, blobs) = (request.clone(), blobs.answer().cloned());
+                let (request, blobs) = self.blobs().ok_or("The Blobs tab must be showing its list.")?;
+                let (request, blobs) = (request.clone(), blobs.clone());
                 Box::new(move |path| {
                     let row = |blob: &Blob| {
                         let numbers = [
@@ -211,11 +221,7 @@ impl Scene {
                         "nearest_atom",
                         "distance",
                     ];
-                    described(export::write_csv(
-                        path,
-                        &header,
-                        blobs.iter().flat_map(|blobs| blobs.iter()).map(row),
-                    ))
+                    described(export::write_csv(path, &header, blobs.iter().map(row)))
                 })
             }
             Export::MaskedMap if spots.is_empty() => {
@@ -367,5 +373,31 @@ fn meshes_of(request: &DrawRequest, spots: &[Spot]) -> Vec<Mesh> {
                 }),
         );
     }
+    meshes
+}
+
+/// Cuts away what "Only near atoms" hides in the view.
+fn near_chosen_atoms(request: &DrawRequest, mut meshes: Vec<Mesh>) -> Vec<Mesh> {
+    let near = request.settings.near_atoms.as_ref().zip(request.atoms.as_ref());
+    let Some((chosen, reach)) =
+        near.and_then(|(near, atoms)| Some((atoms.choose(&near.residues)?, f64::from(near.distance))))
+    else {
+        return meshes;
+    };
+    for Mesh { positions, normals, triangles, .. } in &mut meshes {
+        let is_near = |at: &[f32; 3]| {
+            chosen.nearest(glam::Vec3::from(*at).as_dvec3()).is_some_and(|copy| copy.distance <= reach)
+        };
+        let kept: Vec<usize> = (0..positions.len()).filter(|&vertex| is_near(&positions[vertex])).collect();
+        let renumber = |vertex: u32| kept.binary_search(&(vertex as usize)).ok().map(|number| number as u32);
+        *triangles = triangles
+            .iter()
+            .filter_map(|&[a, b, c]| Some([renumber(a)?, renumber(b)?, renumber(c)?]))
+            .collect();
+        [positions, normals]
+            .into_iter()
+            .for_each(|list| *list = kept.iter().map(|&vertex| list[vertex]).collect());
+    }
+    meshes.retain(|mesh| !mesh.triangles.is_empty());
     meshes
 }

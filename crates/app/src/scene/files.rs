@@ -9,7 +9,7 @@ use super::jobs::Same;
 use super::map_data::MapData;
 use super::sample;
 use crate::archive::{Archives, Entry};
-use crate::crystal::{self, ColumnChoices, Model, OpenOptions, Opened};
+use crate::crystal::{self, ColumnChoices, Columns, Model, OpenOptions, Opened};
 
 /// The word that stands for the built-in sample wherever a file can.
 pub const SAMPLE: &str = "demo";
@@ -45,6 +45,16 @@ pub struct Contents {
     pub file: Same<OpenFile>,
     pub maps: Vec<Same<MapData>>,
     pub model: Option<Same<Model>>,
+}
+
+impl Contents {
+    /// A map and its place in the file. One made from reflections is known by its columns, which may move.
+    pub fn find_map(&self, columns: Option<&Columns>, place: usize) -> Option<(usize, &Same<MapData>)> {
+        let is_meant = |&(own, map): &(usize, &Same<MapData>)| {
+            map.columns.as_ref() == columns && (columns.is_some() || own == place)
+        };
+        self.maps.iter().enumerate().find(is_meant)
+    }
 }
 
 /// A file could not be read.

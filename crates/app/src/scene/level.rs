@@ -58,3 +58,34 @@ pub fn counted(count: usize, one: &str, many: &str) -> String {
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     format!("{} {}", groups.join(","), if count == 1 { one } else { many })
 }
+
+/// What σ means in a map.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Scale {
+    pub mean: f64,
+    pub sigma: f64,
+}
+
+impl Scale {
+    pub fn is_sound(self) -> bool {
+        self.mean.abs() < 1e39 && (1e-46..1e39).contains(&self.sigma)
+    }
+
+    /// The factor that takes a difference of values to the same number of σ on another scale.
+    pub fn stretch_to(self, new: Self) -> f64 {
+        if self.is_like(new) { 1.0 } else { new.sigma / self.sigma }
+    }
+
+    /// Takes a level to the same number of σ on another scale.
+    pub fn convert(self, new: Self, level: &mut f32) {
+        if !self.is_like(new) {
+            *level = ((new.mean + (f64::from(*level) - self.mean) * self.stretch_to(new)) as f32)
+                .clamp(f32::MIN, f32::MAX);
+        }
+    }
+
+    /// The same file gives slightly different sums on another processor, which must not move any level.
+    fn is_like(self, other: Self) -> bool {
+        (self.mean - other.mean).abs().max((self.sigma - other.sigma).abs()) < 1e-5 * self.sigma
+    }
+}

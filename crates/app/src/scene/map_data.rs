@@ -6,7 +6,7 @@ use glam::{DMat3, DVec3, IVec3};
 use rhotree_topology::{Grid, GridError, Octree, Side, Sphere};
 
 use super::distribution::Distribution;
-use super::level::figure;
+use super::level::{Scale, figure};
 use crate::crystal::{Cell, Columns, Map, MapKind, SpaceGroup, Statistics, Stored, Symmetry};
 
 /// A box with fewer samples gets its whole tree quickly enough.
@@ -101,6 +101,10 @@ impl MapData {
     /// σ, or 1 for a constant map.
     pub fn sigma(&self) -> f64 {
         if self.statistics.sigma > 0.0 { self.statistics.sigma } else { 1.0 }
+    }
+
+    pub fn scale(&self) -> Scale {
+        Scale { mean: self.statistics.mean, sigma: self.sigma() }
     }
 
     pub fn in_sigmas(&self, value: f32) -> f64 {

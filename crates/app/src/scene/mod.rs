@@ -41,6 +41,7 @@ pub mod surfaces;
 pub mod tree_export;
 mod watch;
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -79,7 +80,7 @@ pub struct Scene {
     pub ends: Vec<End>,
     pub notices: Vec<Notice>,
     /// What the user must answer before a file can be opened.
-    pub question: Option<Question>,
+    pub questions: VecDeque<Question>,
     pub derived: Derived,
     pub start: Start,
     /// Where the scene was last saved or opened from, and its state then.
@@ -102,7 +103,7 @@ impl Scene {
             wishes: Wishes::default(),
             ends: Vec::new(),
             notices: Vec::new(),
-            question: None,
+            questions: VecDeque::new(),
             derived: Derived::default(),
             start: Start::default(),
             saved: None,

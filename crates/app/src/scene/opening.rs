@@ -22,7 +22,7 @@ const SAMPLE_DUST: f64 = 0.14;
 
 pub enum Loaded {
     Files { results: Vec<Result<Contents, Refusal>>, warnings: Vec<String> },
-    Replacement { old: Source, result: Result<Contents, Refusal> },
+    Replacement { old: Box<Source>, result: Result<Contents, Refusal> },
     Scene(Result<Box<Restored>, Unopened>),
 }
 
@@ -69,6 +69,8 @@ pub enum Question {
     Columns { source: Source, choices: ColumnChoices, problem: String },
     /// Where a file of a saved scene is now.
     MovedFile { scene: Box<SavedScene>, place: usize },
+    /// Whether a scene that has been read may take the place of unsaved work.
+    Replace(Box<Restored>),
 }
 
 impl Scene {
@@ -106,7 +108,7 @@ impl Scene {
     pub fn reopen(&mut self, old: Source, options: OpenOptions) {
         let source = Source { path: old.path.clone(), options };
         let name = label("Reading", Path::new(&source.name()));
-        self.load(name, move |_| Loaded::Replacement { old, result: source.read() });
+        self.load(name, move |_| Loaded::Replacement { old: Box::new(old), result: source.read() });
     }
 
     /// Waits for the files that were asked for, and derives nothing from them yet.
@@ -116,6 +118,11 @@ impl Scene {
             std::thread::park_timeout(std::time::Duration::from_millis(20));
             self.take_in_loads();
         }
+    }
+
+    /// Whatever is opened next is a new scene, and is not saved over the last one.
+    pub fn close_all(&mut self) {
+        (self.state, self.saved) = (State::default(), None);
     }
 
     pub fn close_map(&mut self, id: MapId) {
@@ -141,12 +148,15 @@ impl Scene {
                 Poll::Done(Loaded::Replacement { result: Err(refusal), .. }) => {
                     self.notify(NoticeKind::Error, refusal.message)
                 }
+                Poll::Done(Loaded::Scene(Ok(restored))) if self.has_unsaved_work() => {
+                    self.questions.push_back(Question::Replace(restored))
+                }
                 Poll::Done(Loaded::Scene(Ok(restored))) => self.become_restored(*restored),
                 Poll::Done(Loaded::Scene(Err(Unopened::Refused(text)))) => {
                     self.notify(NoticeKind::Error, text)
                 }
                 Poll::Done(Loaded::Scene(Err(Unopened::Moved { scene, place }))) => {
-                    self.question = Some(Question::MovedFile { scene, place });
+                    self.questions.push_back(Question::MovedFile { scene, place });
                 }
             }
             self.loads.remove(0);
@@ -166,8 +176,11 @@ impl Scene {
                 Ok(contents) => self.add(contents),
                 Err(Refusal { message, choices: None }) => self.notify(NoticeKind::Error, message),
                 Err(Refusal { message, choices: Some(offer) }) => {
-                    self.question =
-                        Some(Question::Columns { source: offer.0, choices: offer.1, problem: message });
+                    self.questions.push_back(Question::Columns {
+                        source: offer.0,
+                        choices: offer.1,
+                        problem: message,
+                    });
                 }
             }
         }
@@ -217,24 +230,36 @@ impl Scene {
         }
     }
 
-    fn replace(&mut self, old: &Source, Contents { file, maps, model }: Contents) {
-        self.report_warnings(&file);
-        for entry in self.state.maps.iter_mut().filter(|entry| entry.file.source == *old) {
-            let by_name =
-                maps.iter().position(|map| map.columns.is_some() && map.columns == entry.data.columns);
-            let place = by_name.unwrap_or(entry.place_in_file);
-            let Some(data) = maps.get(place) else { continue };
-            if data.has_two_signs() == entry.data.has_two_signs() {
-                entry.settings.carry_over(&entry.data, data);
-            } else {
-                entry.settings = MapSettings {
-                    pins: std::mem::take(&mut entry.settings.pins),
-                    ..MapSettings::first(data, 0)
-                };
+    fn replace(&mut self, old: &Source, contents: Contents) {
+        let Contents { file, model, .. } = &contents;
+        self.report_warnings(file);
+        // Another change may have been read in since this one was asked for, so the other options do not count.
+        let is_replaced = |open: &OpenFile| {
+            open.source.path == old.path && open.source.options.columns == old.options.columns
+        };
+        let mut lost = Vec::new();
+        for entry in self.state.maps.iter_mut().filter(|entry| is_replaced(&entry.file)) {
+            let Some((place, data)) = contents.find_map(entry.data.columns.as_ref(), entry.place_in_file)
+            else {
+                lost.push(format!(
+                    "{}: it no longer has the map {}, so the old one stays.",
+                    old.name(),
+                    entry.data.name
+                ));
+                continue;
+            };
+            entry.settings.rescale(entry.data.scale(), data.scale());
+            self.state.extras.rescale(entry.id, entry.data.scale(), data.scale());
+            if data.has_two_signs() != entry.data.has_two_signs() {
+                let MapSettings { level, colours, blob_level, local, .. } = MapSettings::first(data, 0);
+                let settings = &mut entry.settings;
+                (settings.level, settings.colours, settings.blob_level, settings.local.min_height) =
+                    (level, colours, blob_level, local.min_height);
             }
             (entry.file, entry.place_in_file, entry.data) = (file.clone(), place, data.clone());
         }
-        for entry in self.state.models.iter_mut().filter(|entry| entry.file.source == *old) {
+        lost.into_iter().for_each(|text| self.notify(NoticeKind::Warning, text));
+        for entry in self.state.models.iter_mut().filter(|entry| is_replaced(&entry.file)) {
             if let Some(model) = &model {
                 (entry.file, entry.model) = (file.clone(), model.clone());
             }
@@ -242,7 +267,7 @@ impl Scene {
         self.notify(NoticeKind::Done, format!("Read {} again.", file.source.name()));
     }
 
-    fn become_restored(&mut self, restored: Restored) {
+    pub fn become_restored(&mut self, restored: Restored) {
         restored.state.files().iter().for_each(|file| self.report_warnings(file));
         let after_last = restored.state.maps.iter().map(|entry| entry.id.0 + 1).max().unwrap_or(0);
         self.next_map_id = self.next_map_id.max(after_last);
@@ -250,9 +275,8 @@ impl Scene {
             restored.path,
             if restored.is_as_saved { restored.state.clone() } else { State::default() },
         ));
-        if self.state == State::default() {
-            self.history = History::starting_at(&restored.state);
-        }
+        // Undoing past this would put other work under this scene's name.
+        self.history = History::starting_at(&restored.state);
         (self.state, self.view, self.active) = (restored.state, restored.view, restored.active);
         self.selection.items.clear();
         self.ends.clear();

@@ -73,8 +73,10 @@ impl Scene {
         let (request, drawing) = self.drawing(map)?;
         let (side, selects) = match role {
             Role::Markers(side) => {
-                let exists = key < request.analysis.as_ref()?.tree.extrema(side).len();
-                return exists.then_some(Target::Marker { map, side, peak: PeakId(hit.key), position });
+                // The markers on show may be those of an earlier tree.
+                let is_current =
+                    request.analysis.is_some() && request.analysis.as_ref() == self.analysis(map);
+                return is_current.then_some(Target::Marker { map, side, peak: PeakId(hit.key), position });
             }
             Role::Local => {
                 let local = drawing.locals.get(key)?;

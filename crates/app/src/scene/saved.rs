@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::Scene;
 use super::files::{Contents, Source};
+use super::level::Scale;
 use super::settings::{MapId, MapSettings};
 use super::state::{Extras, MapEntry, ModelEntry, State, View};
-use crate::crystal::OpenOptions;
+use crate::crystal::{Columns, OpenOptions};
 use crate::formats::export::write_whole;
 
 pub const EXTENSION: &str = "rhotree";
@@ -49,6 +50,9 @@ struct SavedMap {
     id: MapId,
     file: usize,
     place_in_file: usize,
+    /// These find the map and its levels again after the file has been rewritten.
+    columns: Option<Columns>,
+    scale: Scale,
     settings: MapSettings,
 }
 
@@ -123,7 +127,9 @@ impl SavedScene {
         if files.any(|file| file >= scene.files.len()) {
             return Err(damaged(&"it refers to a file that it does not list"));
         }
-        if !scene.maps.iter().all(|map| map.settings.is_sound()) || !scene.extras.is_sound() {
+        if !scene.maps.iter().all(|map| map.settings.is_sound() && map.scale.is_sound())
+            || !scene.extras.is_sound()
+        {
             return Err(damaged(&"a number in it is out of range"));
         }
         scene.view.tidy();
@@ -172,8 +178,12 @@ impl SavedScene {
         };
 
         let mut state = State { extras: self.extras.clone(), ..State::default() };
-        for SavedMap { id, file, place_in_file, settings } in self.maps.iter().cloned() {
-            let data = contents[file].maps.get(place_in_file).ok_or_else(|| lacks(file, "map"))?.clone();
+        for SavedMap { id, file, place_in_file, columns, scale, mut settings } in self.maps.iter().cloned() {
+            let (place_in_file, data) =
+                contents[file].find_map(columns.as_ref(), place_in_file).ok_or_else(|| lacks(file, "map"))?;
+            settings.rescale(scale, data.scale());
+            state.extras.rescale(id, scale, data.scale());
+            let data = data.clone();
             state.maps.push(MapEntry {
                 id,
                 file: contents[file].file.clone(),
@@ -194,6 +204,9 @@ impl SavedScene {
 impl Scene {
     pub fn save(&mut self, path: &Path) -> Result<(), String> {
         self.check_is_no_input(path)?;
+        if self.state.files().is_empty() {
+            return Err(format!("cannot write {}: nothing is open.", path.display()));
+        }
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         let files = self.state.files();
         let place_of = |file| files.iter().position(|other| other == file).unwrap_or_default();
@@ -205,6 +218,8 @@ impl Scene {
             let (id, place_in_file, settings) = (entry.id, entry.place_in_file, entry.settings.clone());
             SavedMap {
                 id,
+                columns: entry.data.columns.clone(),
+                scale: entry.data.scale(),
                 file: files.iter().position(|file| *file == entry.file).unwrap_or_default(),
                 place_in_file,
                 settings,
@@ -243,7 +258,7 @@ impl Scene {
     /// Whether quitting would lose more than a level or a style that was set in passing.
     pub fn has_unsaved_work(&self) -> bool {
         match &self.saved {
-            Some((_, state)) => *state != self.state,
+            Some((_, state)) => *state != self.state && !self.state.files().is_empty(),
             None => self.state.maps.iter().any(|entry| entry.settings.holds_work()),
         }
     }

@@ -4,6 +4,7 @@ use glam::DVec3;
 use rhotree_topology::{Measure, Side};
 use serde::{Deserialize, Serialize};
 
+use super::level::Scale;
 use super::map_data::MapData;
 use super::palette::{self, Colour};
 use super::spots::Spot;
@@ -195,10 +196,7 @@ impl MapSettings {
     }
 
     /// Keeps every level at the same number of σ when the map is made again.
-    pub fn carry_over(&mut self, old: &MapData, new: &MapData) {
-        if old.statistics == new.statistics {
-            return;
-        }
+    pub fn rescale(&mut self, old: Scale, new: Scale) {
         let spots = self.hidden.iter_mut().chain(&mut self.isolated).map(|spot| &mut spot.level);
         let levels = [&mut self.level, &mut self.local.min_height, &mut self.blob_level].into_iter();
         let pins = self.pins.iter_mut().map(|pin| &mut pin.level);
@@ -213,10 +211,10 @@ impl MapSettings {
             .chain(branch)
             .chain(floor)
         {
-            *level = new.at_sigmas(old.in_sigmas(*level));
+            old.convert(new, level);
         }
         if self.dust.measure != Measure::Volume {
-            self.dust.threshold *= new.sigma() / old.sigma();
+            self.dust.threshold *= old.stretch_to(new);
         }
     }
 

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::files::OpenFile;
 use super::jobs::Same;
+use super::level::Scale;
 use super::map_data::MapData;
-use super::morse::MorseSettings;
+use super::morse::{Detail, Domain, MorseSettings};
 use super::settings::{MapId, MapSettings};
 use crate::crystal::Model;
 
@@ -53,6 +54,22 @@ impl Default for Extras {
 }
 
 impl Extras {
+    /// Keeps the levels that refer to a map at the same number of σ when it is made again.
+    pub fn rescale(&mut self, id: MapId, old: Scale, new: Scale) {
+        let Some(morse) = &mut self.morse else { return };
+        if let Domain::Contour { map, spot, .. } = &mut morse.domain
+            && *map == id
+        {
+            old.convert(new, &mut spot.level);
+        }
+        if morse.values == id {
+            morse.threshold *= old.stretch_to(new);
+            if let Detail::MaximaAbove(height) = &mut morse.detail {
+                old.convert(new, height);
+            }
+        }
+    }
+
     /// Whether every number is one that the window could have set.
     pub fn is_sound(&self) -> bool {
         self.morse.is_none_or(|morse| morse.is_sound())

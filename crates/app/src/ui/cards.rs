@@ -110,7 +110,10 @@ fn legend(ui: &mut Ui, legend: &Legend) {
 }
 
 fn connection(ui: &mut Ui, scene: &mut Scene, is_connecting: &mut bool) {
-    ui.strong("Are these two connected?");
+    ui.strong(format!(
+        "Are these two connected in {}?",
+        scene.active().map_or("the map", |entry| &entry.data.name)
+    ));
     scene.ends.iter().for_each(|end| drop(ui.label(&end.name)));
     let describe = |level| scene.active().map(|entry| entry.data.describe(level)).unwrap_or_default();
     let answer = match (scene.ends.len(), scene.connection()) {
@@ -129,17 +132,15 @@ fn connection(ui: &mut Ui, scene: &mut Scene, is_connecting: &mut bool) {
     };
     ui.label(egui::RichText::new(answer).color(ui.visuals().strong_text_color()));
     ui.horizontal(|ui| {
-        if let Some(Connection::Joined { level, saddle }) = scene.connection() {
-            if ui
+        if let Some(Connection::Joined { level, saddle }) = scene.connection()
+            && ui
                 .button("Show the saddle")
                 .on_hover_text("Centres on it, and sets the level to where the two just touch")
                 .clicked()
-            {
-                let mirrored =
-                    scene.active().map(|entry| entry.data.mirrored(entry.data.side_of(level), level));
-                scene.view.centre = saddle;
-                scene.set_level(mirrored.unwrap_or(level));
-            }
+        {
+            let mirrored = scene.active().map(|entry| entry.data.mirrored(entry.data.side_of(level), level));
+            scene.view.centre = saddle;
+            scene.set_level(mirrored.unwrap_or(level));
         }
         if ui.button("Done").clicked() {
             *is_connecting = false;

@@ -9,12 +9,14 @@ use super::widgets::aside;
 use crate::crystal::{ColumnChoices, Columns, OpenOptions};
 use crate::scene::files::Source;
 use crate::scene::opening::Question;
+use crate::scene::saved::Restored;
 
 pub enum Dialog {
     Path(PathDialog),
     Columns(Box<ColumnsDialog>),
     GoTo { query: String, problem: Option<String> },
     Quit,
+    Replace(Option<Box<Restored>>),
 }
 
 pub struct ColumnsDialog {
@@ -37,7 +39,8 @@ impl Dialog {
 
 impl Window {
     pub(super) fn show_dialog(&mut self, context: &Context) {
-        match self.scene.question.take_if(|_| self.dialog.is_none()) {
+        match self.scene.questions.pop_front_if(|_| self.dialog.is_none()) {
+            Some(Question::Replace(restored)) => self.dialog = Some(Dialog::Replace(Some(restored))),
             Some(Question::Columns { source, choices, problem }) => {
                 self.dialog = Some(Dialog::columns(source, choices, Some(problem)))
             }
@@ -53,6 +56,7 @@ impl Window {
                 Dialog::Columns(own) => self.columns_dialog(ui, own),
                 Dialog::GoTo { query, problem } => self.go_to_dialog(ui, query, problem),
                 Dialog::Quit => self.quit_dialog(ui),
+                Dialog::Replace(restored) => self.replace_dialog(ui, restored),
             }
         });
         if modal.inner && !modal.should_close() {
@@ -62,8 +66,9 @@ impl Window {
 
     fn columns_dialog(&mut self, ui: &mut Ui, dialog: &mut ColumnsDialog) -> bool {
         ui.heading("Which columns make the map?");
-        let reason = if dialog.problem.is_some() { " has none of the usual pairs." } else { "" };
-        aside(ui, format!("{}{reason}", dialog.source.name()));
+        // The rest of the message is advice for the command line.
+        let problem = dialog.problem.as_ref().and_then(|problem| problem.split(" (amplitudes").next());
+        aside(ui, problem.map_or(dialog.source.name(), |problem| format!("{problem}.")));
         let mut weight = dialog.chosen.weight.clone().unwrap_or("none".to_owned());
         let weights = [&["none".to_owned()], &dialog.choices.weights[..]].concat();
         let fields = [
@@ -102,6 +107,18 @@ impl Window {
             return problem.is_some();
         }
         !cancels
+    }
+
+    fn replace_dialog(&mut self, ui: &mut Ui, restored: &mut Option<Box<Restored>>) -> bool {
+        ui.heading("Open the other scene?");
+        ui.label("This one has changes that are not saved. To keep them, cancel and save it first.");
+        let (opens, cancels) = ui
+            .horizontal(|ui| (ui.button("Open without saving").clicked(), ui.button("Cancel").clicked()))
+            .inner;
+        if let Some(restored) = restored.take_if(|_| opens) {
+            self.scene.become_restored(*restored);
+        }
+        !(opens || cancels)
     }
 
     fn quit_dialog(&mut self, ui: &mut Ui) -> bool {

@@ -78,6 +78,7 @@ fn plot(ui: &mut Ui, analysis: &Analysis, dust: &mut Dust, unit: f64) {
         Measure::Volume => 0.7 * analysis.map.grid.voxel_volume(),
         _ => ranked.get(ranked.len() * 4 / 5).map_or(0.1, |&peak| peaks[peak].measure(dust.measure)),
     };
+    let smallest = smallest.max(1e-12 * largest).max(f64::MIN_POSITIVE);
     let span = (largest / smallest).max(10.0).ln();
     let threshold_at =
         |x: f32| smallest * (span * f64::from((x - rect.left()) / rect.width()).min(1.0)).exp();

@@ -62,7 +62,7 @@ impl Window {
         }
         let has_files = !self.scene.state.files().is_empty();
         if ui.add_enabled(has_files, Button::new("Close all")).clicked() {
-            self.scene.state = Default::default();
+            self.scene.close_all();
         }
         ui.separator();
         self.item(ui, "Save the scene", Action::Save, has_files);

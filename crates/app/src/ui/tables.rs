@@ -11,6 +11,7 @@ use crate::scene::atoms::{Atoms, Placed};
 use crate::scene::connection::End;
 use crate::scene::level::{counted, figure};
 use crate::scene::peak_table::{Column, TableOrder};
+use crate::scene::settings::MapId;
 
 const ROW_HEIGHT: f32 = 18.0;
 /// Scroll offsets are `f32`, which cannot place rows beyond this many, so longer tables have pages.
@@ -50,6 +51,8 @@ pub struct Tables {
     /// A row to visit in this frame, which then scrolls into sight.
     step_to: Option<usize>,
     page: usize,
+    /// The map that the row belongs to.
+    map: Option<MapId>,
 }
 
 impl Tables {
@@ -57,7 +60,7 @@ impl Tables {
     pub fn step(&mut self, scene: &mut Scene, forward: bool) {
         let count = match self.tab {
             Tab::Peaks => scene.derived.peak_table.answer().map_or(0, |rows| rows.len()),
-            Tab::Blobs => scene.derived.blobs.answer().map_or(0, |rows| rows.len()),
+            Tab::Blobs => scene.blobs().map_or(0, |(_, rows)| rows.len()),
             Tab::Contours => scene.active().map_or(0, |entry| entry.settings.pins.len()),
             Tab::Morse => 0,
         };
@@ -86,8 +89,7 @@ impl Tables {
                 }
             }
             Tab::Blobs => {
-                let (side, blobs) =
-                    (scene.derived.blobs.answered()?.0.side, scene.derived.blobs.answer()?.clone());
+                let (side, blobs) = scene.blobs().map(|(request, blobs)| (request.side, blobs.clone()))?;
                 scene.go_to_blob(side, blobs.get(row)?);
             }
             Tab::Contours => scene.go_to_pin(scene.active()?.settings.pins.get(row)?.id),
@@ -97,7 +99,11 @@ impl Tables {
     }
 
     /// Says what the tab needs, which it does even while the panel is folded away, so that Space works.
-    pub fn wish(&self, scene: &mut Scene) {
+    pub fn wish(&mut self, scene: &mut Scene) {
+        let map = scene.active().map(|entry| entry.id);
+        if std::mem::replace(&mut self.map, map) != map {
+            (self.row, self.page, self.step_to) = (None, 0, Some(0));
+        }
         scene.wishes.peak_table = (self.tab == Tab::Peaks).then_some(self.order);
         let side = if scene.active().is_some_and(|entry| entry.data.has_two_signs()) {
             self.order.side
@@ -169,7 +175,7 @@ impl Tables {
         let header = |ui: &mut Ui, place: usize| {
             let (column, title, tip, _) = PEAK_COLUMNS[place];
             let title = if column == Column::Atom && request.atoms.is_none() { "Position" } else { title };
- let title = if order.column == column {
+            let title = if order.column == column {
                 RichText::new(title).strong().underline()
             } else {
                 RichText::new(title)
@@ -216,8 +222,7 @@ impl Tables {
                 );
             }
         });
-        let Some((request, blobs)) = scene.derived.blobs.answered().filter(|(request, _)| request.map == map)
-        else {
+        let Some((request, blobs)) = scene.blobs() else {
             aside(ui, "Looking for blobs.");
             return None;
         };

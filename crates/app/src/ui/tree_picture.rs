@@ -61,9 +61,15 @@ impl Chart {
                 * usual.max(f64::from(side.sign()) * map.in_sigmas(map.mirrored(side, level)) + 0.2)
         });
         // Where pits are only noise, the room goes to the peaks. The pits are a drag away.
-        let mut joins: Vec<f64> = layout.branches.iter().filter(|branch| branch.side == Side::High).map(|branch| map.in_sigmas(branch.saddle)).collect();
+        let mut joins: Vec<f64> = layout
+            .branches
+            .iter()
+            .filter(|branch| branch.side == Side::High)
+            .map(|branch| map.in_sigmas(branch.saddle))
+            .collect();
         joins.sort_by(f64::total_cmp);
-        let low_join = joins.get(joins.len().div_ceil(16)).map_or(bottom, |&join| join.min(map.in_sigmas(level)));
+        let low_join =
+            joins.get(joins.len().div_ceil(16)).map_or(bottom, |&join| join.min(map.in_sigmas(level)));
         let bottom = if map.has_two_signs() { bottom } else { bottom.max(low_join - 0.4 * (top - low_join)) };
         let room = |side: Side| {
             let labels = layout

@@ -190,6 +190,9 @@ impl Viewport {
             return;
         }
         if is_connecting {
+            if let Some(Target::Density { map, .. } | Target::Marker { map, .. }) = target {
+                scene.activate(map);
+            }
             if let Some(end) = target.and_then(|target| scene.end_at(&target)) {
                 scene.add_end(end);
             }

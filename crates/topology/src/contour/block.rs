@@ -37,7 +37,7 @@ struct DenseCubes {
     edge_offsets: [u16; 16],
 }
 
-fn filled<T: Copy, const N: usize>(value: T) -> Box<[T; N]> {
+pub(super) fn filled<T: Copy, const N: usize>(value: T) -> Box<[T; N]> {
     vec![value; N].try_into().unwrap_or_else(|_| unreachable!("the length is N"))
 }
 

@@ -19,6 +19,7 @@ mod simplex_follow;
 mod surface;
 mod trace;
 mod vertices;
+mod window;
 
 pub use coarsen::Coarsening;
 pub use mesh::{Crossing, Mesh, Piece, Primitives, RESTART, Vertex};

@@ -3,9 +3,10 @@
 use glam::IVec3;
 use rustc_hash::FxHashMap;
 
-use super::cases::{CASES, CubeState, corner_offset, edge_between, edge_start};
+use super::cases::{CubeState, edge_between, edge_start};
 use super::follow::{Buffers, Cubes, Follower};
 use super::mesh::{Crossing, GridEdge, Mesh, Primitives};
+use super::window::{cube_state, trace_in_window};
 use crate::field::{Direction, Grid};
 use crate::tree::{Contour, ContourTree};
 
@@ -27,6 +28,11 @@ pub fn trace_from(grid: &Grid, seed: Crossing, primitives: Primitives, most_vert
     let cube = start.min(layout.cubes() - 1);
     let corner = (start - cube).dot(IVec3::new(1, 2, 4)) as usize;
 
+    let edge = edge_between(corner, corner | 1 << seed.downwards().axis());
+    if let Some(mesh) = trace_in_window(grid, seed.level(), primitives, cube, edge) {
+        return (mesh.vertices.len() <= most_vertices).then_some(mesh);
+    }
+
     let mut cubes = SparseCubes {
         grid,
         level: seed.level(),
@@ -40,7 +46,7 @@ pub fn trace_from(grid: &Grid, seed: Crossing, primitives: Primitives, most_vert
     };
     let mut buffers = Buffers::default();
     let mut follower = Follower::new(grid, seed.level(), primitives, &mut cubes, &mut buffers);
-    follower.follow(cube, edge_between(corner, corner | 1 << seed.downwards().axis()));
+    follower.follow(cube, edge);
     (follower.cubes.edges.len() <= most_vertices).then(|| follower.finish())
 }
 
@@ -65,17 +71,14 @@ impl Cubes for SparseCubes<'_> {
     #[inline]
     fn state(&mut self, cube: IVec3) -> &mut CubeState {
         let (grid, layout) = (self.grid, self.grid.layout());
-        if !(0..3).all(|axis| (cube[axis] as u32) < self.counts[axis] as u32 || layout.wraps[axis]) {
+        if !layout.has_cube(cube) {
             return &mut self.outside;
         }
         self.states.entry(layout.sample_near(cube) as u32).or_insert_with(|| {
             if self.edges.len() > self.most_vertices {
                 return CubeState::default();
             }
-            let values: [f32; 8] =
-                std::array::from_fn(|corner| grid.value_near(cube + corner_offset(corner)));
-            let high = (0..8).fold(0, |high, corner| high | u8::from(values[corner] >= self.level) << corner);
-            CASES.state(high, self.level, |corner| values[corner])
+            cube_state(grid, cube, self.level)
         })
     }
 

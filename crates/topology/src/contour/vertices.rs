@@ -27,7 +27,7 @@ impl<'a> Placer<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn on_edge(&self, edge: GridEdge, piece: u32) -> Vertex {
         let axis = edge.axis as usize;
         let is_inner = (edge.start.cmpgt(IVec3::ZERO) & edge.start.cmplt(self.inner_end)).all();
@@ -62,7 +62,7 @@ impl<'a> Placer<'a> {
     }
 
     /// A sample's value and twice its gradient.
-    #[inline]
+    #[inline(always)]
     fn inner_sample(&self, sample: usize) -> (f32, Vec3A) {
         let [_, row, slice] = self.grid.layout().strides;
         let around = &self.grid.values()[sample - slice..=sample + slice];
@@ -72,17 +72,20 @@ impl<'a> Placer<'a> {
     }
 
     /// The plain twin of [`Self::inner_sample`], which also wraps and copes with borders.
+    #[inline(never)]
     fn any_sample(&self, point: IVec3) -> (f32, Vec3A) {
         let (layout, values) = (self.grid.layout(), self.grid.values());
-        let folded = [0, 1, 2].map(|axis| layout.fold(axis, point[axis]));
-        let sample = folded[0] + folded[1] * layout.strides[1] + folded[2] * layout.strides[2];
-        let slope = [0, 1, 2].map(|axis| {
-            let step = |forward| layout.step(folded[axis] as i32, Direction::along(axis, forward));
-            let value = |forward| values[sample.wrapping_add_signed(step(forward).map_or(0, |step| step.0))];
-            let is_one_sided = step(true).is_none() || step(false).is_none();
-            (value(true) - value(false)) * if is_one_sided { 2.0 } else { 1.0 }
-        });
-        (values[sample], Vec3A::from_array(slope))
+        let (sample, mut slope) = (layout.sample_near(point), Vec3A::ZERO);
+        for axis in 0..3 {
+            let step =
+                |forward| layout.step(layout.fold(axis, point[axis]) as i32, Direction::along(axis, forward));
+            let value =
+                |step: Option<(isize, _)>| values[sample.wrapping_add_signed(step.map_or(0, |step| step.0))];
+            let (ahead, behind) = (step(true), step(false));
+            slope[axis] =
+                (value(ahead) - value(behind)) * if ahead.is_none() || behind.is_none() { 2.0 } else { 1.0 };
+        }
+        (values[sample], slope)
     }
 }
 
@@ -102,6 +105,6 @@ pub(super) fn centre_of(vertices: &[Vertex], corners: &[u32]) -> Vertex {
 #[inline]
 pub(super) fn pack(normal: Vec3A) -> [i8; 4] {
     // Adding 1.5 × 2²³ leaves the rounded value in the low bits, with no branch or conversion.
-    let [x, y, z] = (normal * 127.0 + 12_582_912.0).to_array().map(|rounded| rounded.to_bits() as i8);
-    [x, y, z, 0]
+    let rounded = normal * 127.0 + 12_582_912.0;
+    [rounded.x.to_bits() as i8, rounded.y.to_bits() as i8, rounded.z.to_bits() as i8, 0]
 }

@@ -125,6 +125,12 @@ impl Layout {
         IVec3::new((sample % nx) as i32, (row % ny) as i32, (row / ny) as i32)
     }
 
+    /// Whether a cube, named by its first corner, is in the box or in any cell.
+    #[inline]
+    pub fn has_cube(&self, cube: IVec3) -> bool {
+        (0..3).all(|axis| self.wraps[axis] || (cube[axis] as usize) < (self.size[axis] - 1).max(1))
+    }
+
     pub fn contains(&self, point: IVec3) -> bool {
         (0..3).all(|axis| self.wraps[axis] || (point[axis] as usize) < self.size[axis])
     }

@@ -13,11 +13,12 @@ pub(crate) const PLANES: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
 /// not depend on the order of the diagonals or of their ends.
 #[inline]
 pub(crate) fn face_saddle([a, d]: [f32; 2], [b, c]: [f32; 2]) -> f32 {
-    let lowest = a.max(d).min(b.max(c));
-    let highest = a.min(d).max(b.min(c));
+    // Unlike `f32::max`, these compile to one instruction each.
+    let (max, min) = (|p: f32, q: f32| if p > q { p } else { q }, |p: f32, q: f32| if p < q { p } else { q });
+    let (lowest, highest) = (min(max(a, d), max(b, c)), max(min(a, d), min(b, c)));
     let [a, b, c, d] = [a, b, c, d].map(f64::from);
     let saddle = ((a * d - b * c) / ((a + d) - (b + c))) as f32;
-    saddle.max(lowest).min(highest) + 0.0
+    min(max(saddle, lowest), highest) + 0.0
 }
 
 /// A value as a tree with this noise floor sees it.

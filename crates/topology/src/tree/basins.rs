@@ -7,6 +7,7 @@
 use rayon::prelude::*;
 
 use super::Side;
+use super::bits::{bits_where, set_bits};
 use super::flow::{Destination, Flow};
 use crate::field::{Direction, Shift};
 
@@ -97,6 +98,7 @@ fn settle(flow: &Flow, side: Side, samples: std::ops::Range<usize>) -> (Slab, Ve
     next.extend(count..count + ends.len() as u32);
     jump_to_ends(&mut next, count);
     next.truncate(count as usize);
+    next.shrink_to_fit();
     next.iter_mut().for_each(|label| *label -= count);
 
     let destination = |&end: &u32| match flow.next(end as usize, side) {
@@ -107,24 +109,24 @@ fn settle(flow: &Flow, side: Side, samples: std::ops::Range<usize>) -> (Slab, Ve
 }
 
 fn jump_to_ends(next: &mut [u32], count: u32) {
+    const RUN: usize = 64;
     for at in 0..count as usize {
         next[at] = next[next[at] as usize];
     }
-    let mut unsettled = vec![0_u32; count as usize];
-    let mut left = 0;
     for at in (0..count as usize).rev() {
-        let target = next[next[next[at] as usize] as usize];
-        next[at] = target;
-        unsettled[left] = at as u32;
-        left += usize::from(target < count);
+        next[at] = next[next[next[at] as usize] as usize];
     }
-    while left > 0 {
-        for entry in 0..std::mem::take(&mut left) {
-            let at = unsettled[entry];
-            let target = next[next[next[at as usize] as usize] as usize];
-            next[at as usize] = target;
-            unsettled[left] = at;
-            left += usize::from(target < count);
-        }
+    // Few are left by now, so only the runs that have some are visited again.
+    let mut runs: Vec<usize> = (0..count as usize).step_by(RUN).collect();
+    while !runs.is_empty() {
+        runs.retain(|&start| {
+            let run = start..(count as usize).min(start + RUN);
+            let mut is_unsettled = false;
+            for at in set_bits(bits_where(&next[run], |target| target < count), start) {
+                next[at] = next[next[next[at] as usize] as usize];
+                is_unsettled |= next[at] < count;
+            }
+            is_unsettled
+        });
     }
 }

@@ -1,5 +1,7 @@
 //! Runs the stages that lead from a grid to its contour tree.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::basins::Basins;
@@ -11,11 +13,11 @@ use super::measures::measure;
 use super::merge::merge;
 use super::sweep::{Sweep, thin_out};
 use super::{ContourTree, Peaks, Side};
-use crate::field::{Grid, Shift, Site, raise_to};
+use crate::field::{Grid, Layout, Shift, Site, raise_to};
 use crate::{Cancelled, Progress};
 
 /// Above this many samples the two sides take turns, so that only one set of basins is in memory.
-const SIDE_BY_SIDE_LIMIT: usize = 1 << 26;
+const SIDE_BY_SIDE_LIMIT: usize = 1 << 23;
 
 /// How to build a [`ContourTree`].
 #[derive(Clone, Debug, Default)]
@@ -98,10 +100,13 @@ impl Stages<'_> {
         self.progress.check()?;
         let basins = Basins::new(self.flow, side);
         self.progress.advance(70)?;
-        let sweep = self.sweep(side, &basins, None)?;
+        let far_end = || {
+            let opposites = self.extrema(side.opposite());
+            if side == Side::High { opposites.min() } else { opposites.max() }
+        };
+        let (sweep, far_end) = rayon::join(|| self.sweep(side, &basins, None), far_end);
+        let sweep = sweep?;
         self.progress.advance(200)?;
-        let opposites = self.extrema(side.opposite());
-        let far_end = if side == Side::High { opposites.min() } else { opposites.max() };
         let mut peaks = Peaks::new(&sweep, far_end.expect("every grid has a minimum and a maximum"));
         measure(&mut peaks, self.grid, self.floor, &basins);
         self.progress.advance(80)?;
@@ -110,19 +115,26 @@ impl Stages<'_> {
 
     fn sweep(&self, side: Side, basins: &Basins, cut: Option<&Cut>) -> Result<Sweep, Cancelled> {
         let finder = LinkFinder { grid: self.grid, floor: self.floor, higher: self.higher, basins, side };
-        let by_slab = basins.slabs.par_iter().map(|slab| {
+        let by_tile = tiles(self.grid.layout()).into_par_iter().map_init(Vec::new, |links, tile| {
             self.progress.check()?;
-            let mut links = finder.find(slab.first_sample..slab.first_sample + slab.labels.len());
+            links.clear();
+            tile.into_iter().for_each(|samples| finder.find(samples, links));
             if let Some(cut) = cut {
-                for link in &mut links {
+                for link in links.iter_mut() {
                     link.ends = [false, true].map(|second| cut.reach(self.flow, link.site, side, second));
                     link.shift = Shift::ZERO;
                 }
             }
-            Ok(thin_out(&links, side))
+            Ok(thin_out(links, side))
         });
-        let links = by_slab.collect::<Result<Vec<_>, _>>()?.concat();
-        let extrema = self.extrema(side).chain(cut.map(|cut| cut.extremum(side))).collect();
+        let by_tile = by_tile.collect::<Result<Vec<_>, _>>()?;
+        let gather = || {
+            let mut links = Vec::with_capacity(by_tile.iter().map(Vec::len).sum());
+            by_tile.into_iter().for_each(|tile| links.extend(tile));
+            links
+        };
+        let (links, extrema) =
+            rayon::join(gather, || self.extrema(side).chain(cut.map(|cut| cut.extremum(side))).collect());
         Ok(Sweep::new(self.grid.layout(), side, extrema, links))
     }
 
@@ -131,4 +143,20 @@ impl Stages<'_> {
             Site::of_sample(raise_to(self.floor, self.grid.values()[sample as usize]), sample as usize)
         })
     }
+}
+
+/// Compact regions of whole rows, whose links fit in cache. Each is a range of samples in each slice.
+fn tiles(layout: &Layout) -> Vec<Vec<Range<usize>>> {
+    // Small grids get several tiles too, so that tests take the same paths as real maps.
+    let rows = (layout.samples() / 8).min(1 << 16).div_ceil(layout.size[0]);
+    let slices = rows.isqrt().min(layout.size[2]);
+    let [_, row, slice] = layout.strides;
+    let tile = |first: usize, z: usize| {
+        let last = slice.min(first + rows / slices * row);
+        (z..layout.size[2].min(z + slices)).map(|z| z * slice + first..z * slice + last).collect()
+    };
+    let starts = (0..layout.size[2])
+        .step_by(slices)
+        .flat_map(|z| (0..slice).step_by(rows / slices * row).map(move |first| (first, z)));
+    starts.map(|(first, z)| tile(first, z)).collect()
 }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::Side;
+use super::bits::{bits_where, set_bits};
 use crate::field::{Direction, Layout, Shift, Site};
 
 /// A step's code is its direction, plus this if it leaves the cell.
@@ -136,23 +137,10 @@ impl Extrema {
             .collect();
         let mut samples = Vec::with_capacity(runs.iter().map(|run| run.count_ones() as usize).sum());
         let mut before_run = Vec::with_capacity(runs.len());
-        for (run, mut bits) in runs.into_iter().enumerate() {
+        for (run, bits) in runs.into_iter().enumerate() {
             before_run.push(samples.len() as u32);
-            while bits != 0 {
-                samples.push((run * Self::RUN) as u32 + bits.trailing_zeros());
-                bits &= bits - 1;
-            }
+            samples.extend(set_bits(bits, run * Self::RUN).map(|sample| sample as u32));
         }
         Self { samples, before_run }
     }
-}
-
-/// One bit for each of up to 64 bytes.
-#[inline]
-pub(super) fn bits_where(bytes: &[u8], test: impl Fn(u8) -> bool) -> u64 {
-    let mut flags = [0; 64];
-    flags.iter_mut().zip(bytes).for_each(|(flag, &byte)| *flag = u8::from(test(byte)));
-    // The product moves the low bit of each of eight bytes into the top byte.
-    let gather = |eight: [u8; 8]| u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-    flags.as_chunks().0.iter().rev().fold(0, |bits, &eight| bits << 8 | gather(eight))
 }

@@ -3,13 +3,13 @@
 //! Only two things can join pieces of a level set: a sample whose higher (or lower) neighbours are
 //! exactly one opposite pair, and a face whose two diagonals are high and low.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
-
-use glam::IVec3;
 
 use super::Side;
 use super::basins::Basins;
-use super::flow::{Destination, bits_where};
+use super::bits::{bits_where, set_bits};
+use super::flow::Destination;
 use crate::field::{Direction, Grid, PLANES, Shift, Site, face_saddle, raise_to};
 
 /// A saddle, and the extrema that its two monotone paths reach.
@@ -39,33 +39,45 @@ pub(super) struct LinkFinder<'a> {
 type Step = (isize, Shift);
 
 impl LinkFinder<'_> {
-    /// The links at these samples and at the faces of which they are the first corner.
-    pub fn find(&self, samples: Range<usize>) -> Vec<Link> {
+    /// Adds the links at these samples and at the faces of which they are the first corner.
+    pub fn find(&self, samples: Range<usize>, links: &mut Vec<Link>) {
         let layout = self.grid.layout();
         let width = layout.size[0];
-        let mut links = Vec::with_capacity(samples.len() / 4);
-        let mut start = samples.start;
-        while start < samples.end {
-            // All samples of a run have the same steps to their neighbours.
-            let point = layout.point(start);
-            let x = point.x as usize;
-            let length = if x == 0 { 1 } else { (width - 1 - x).clamp(1, 64) };
-            let end = samples.end.min(start + length);
-            self.find_in_run(start..end, point, &mut links);
-            start = end;
+        for row in samples.start / width..samples.end.div_ceil(width) {
+            let (first, point) = (row * width, layout.point(row * width));
+            let mut steps = [None; 6];
+            for direction in &Direction::ALL[2..] {
+                steps[usize::from(direction.0)] = layout.step(point[direction.axis()], *direction);
+            }
+            let (mut start, end) = (samples.start.max(first), samples.end.min(first + width));
+            while start < end {
+                // All samples of a run have the same steps to their neighbours.
+                let x = start - first;
+                let length = if x == 0 { 1 } else { (width - 1 - x).clamp(1, 64) }.min(end - start);
+                steps[0] = layout.step(x as i32, Direction::ALL[0]);
+                steps[1] = layout.step(x as i32, Direction::ALL[1]);
+                match length {
+                    1 => self.find_in_run::<1>(start..start + 1, &steps, links),
+                    _ => self.find_in_run::<64>(start..start + length, &steps, links),
+                }
+                start += length;
+            }
         }
-        links
     }
 
-    fn find_in_run(&self, run: Range<usize>, point: IVec3, links: &mut Vec<Link>) {
-        let layout = self.grid.layout();
-        let steps = Direction::ALL.map(|direction| layout.step(point[direction.axis()], direction));
+    #[inline]
+    fn find_in_run<const MOST: usize>(
+        &self,
+        run: Range<usize>,
+        steps: &[Option<Step>; 6],
+        links: &mut Vec<Link>,
+    ) {
         let present = (0..6).fold(0, |mask, bit| mask | u8::from(steps[bit].is_some()) << bit);
         let flip = if self.side == Side::High { 0 } else { present };
-        let masks = &self.higher[run.clone()];
+        let (masks, in_run) = (self.masks::<MOST>(run.start), u64::MAX >> (64 - run.len()));
 
         let is_pair = |mask: u8| (mask == 0b11) | (mask == 0b1100) | (mask == 0b11_0000);
-        for sample in set_bits(select(masks, |mask| is_pair(mask ^ flip)), run.start) {
+        for sample in set_bits(select(&masks, |mask| is_pair(mask ^ flip)) & in_run, run.start) {
             let back = (self.higher[sample] ^ flip).trailing_zeros() as usize;
             if let (Some(back), Some(forward)) = (steps[back], steps[back + 1]) {
                 let ends = [self.destination(sample, back), self.destination(sample, forward)];
@@ -81,22 +93,30 @@ impl LinkFinder<'_> {
                 continue;
             };
             let corners = [(0, Shift::ZERO), first, second, (first.0 + second.0, first.1 + second.1)];
-            let far_masks = &self.higher[run.start.wrapping_add_signed(corners[3].0)..][..run.len()];
+            let far_masks = self.masks::<MOST>(run.start.wrapping_add_signed(corners[3].0));
             let forward = 2 << (2 * i) | 2 << (2 * j);
             // Two opposite corners see the other two as both higher or both lower.
-            let mut seen = [0; 64];
+            let mut seen = [0; MOST];
             for ((seen, near), far) in seen.iter_mut().zip(masks).zip(far_masks) {
                 *seen = (near & forward) | (far & forward >> 1);
             }
             let all = forward | forward >> 1;
-            for sample in set_bits(select(&seen[..run.len()], |seen| (seen == 0) | (seen == all)), run.start)
-            {
+            for sample in set_bits(select(&seen, |seen| (seen == 0) | (seen == all)) & in_run, run.start) {
                 self.link_face(sample, plane, &corners, self.higher[sample] & forward == 0, links);
             }
         }
     }
 
+    /// A fixed number of masks compiles to a few vector instructions. Those past the run are ignored.
     #[inline]
+    fn masks<const COUNT: usize>(&self, start: usize) -> [u8; COUNT] {
+        let rest = &self.higher[start..];
+        rest.first_chunk()
+            .copied()
+            .unwrap_or_else(|| std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)))
+    }
+
+    #[inline(always)]
     fn link_face(
         &self,
         sample: usize,
@@ -118,12 +138,13 @@ impl LinkFinder<'_> {
         };
         let low = high ^ 1;
         let (highs, lows) = ([corner(high), corner(3 - high)], [corner(low), corner(3 - low)]);
-        let lower_high = if highs[0].1 < highs[1].1 { high } else { 3 - high };
-        let higher_low = if lows[0].1 > lows[1].1 { low } else { 3 - low };
-        let top = raise_to(self.floor, highs[0].0.min(highs[1].0));
-        let bottom = raise_to(self.floor, lows[0].0.max(lows[1].0));
+        let lower_high = select_unpredictable(highs[0].1 < highs[1].1, high, 3 - high);
+        let higher_low = select_unpredictable(lows[0].1 > lows[1].1, low, 3 - low);
+        let top = raise_to(self.floor, select_unpredictable(lower_high == high, highs[0].0, highs[1].0));
+        let bottom = raise_to(self.floor, select_unpredictable(higher_low == low, lows[0].0, lows[1].0));
         // The saddle comes from the values that the surfaces see, and only then meets the floor.
-        let value = face_saddle([highs[0].0, highs[1].0], [lows[0].0, lows[1].0]).max(bottom).min(top);
+        let value = raise_to(bottom, face_saddle([highs[0].0, highs[1].0], [lows[0].0, lows[1].0]));
+        let value = if value < top { value } else { top };
         let anchor_is_high = value == top && value != bottom;
         let anchor = if anchor_is_high { lower_high } else { higher_low };
         let at = sample.wrapping_add_signed(corners[anchor].0);
@@ -137,19 +158,10 @@ impl LinkFinder<'_> {
 }
 
 /// [`bits_where`], with a short cut for the single samples at the ends of rows.
-#[inline]
+#[inline(always)]
 fn select(bytes: &[u8], test: impl Fn(u8) -> bool) -> u64 {
     match bytes {
         &[byte] => u64::from(test(byte)),
         _ => bits_where(bytes, test),
     }
-}
-
-#[inline]
-fn set_bits(mut bits: u64, base: usize) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| base + bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        lowest
-    })
 }

@@ -1,5 +1,6 @@
 //! Contours chosen by peak rather than by level (Carr 2000, sections 9.5 and 11.3).
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{ArcId, Contour, ContourTree, PeakId, Peaks, Side};
@@ -26,7 +27,7 @@ impl ContourTree {
             let outside = meeting.map(|&(_, other)| other);
             Some((peak, self.contour_facing(side, peak, level, outside)?))
         };
-        chosen.iter().filter_map(local).collect()
+        chosen.par_iter().with_min_len(64).filter_map(local).collect()
     }
 
     /// The outer contour of the piece that holds a peak or a pit at a level, if there is one.
@@ -57,12 +58,21 @@ impl ContourTree {
             self.merged.extremum_nodes[side.opposite() as usize][reached.extremum as usize]
         };
         let target = outside.map_or_else(corner, |other| self.node_of(side, other));
-        let turn = ancestry.common_ancestor(summit, target);
         let exit = |from: u32, to: u32| {
             let path = std::iter::successors(Some(from), |&node| Some(ancestry.parent(node)));
             let path = path.take_while(move |&node| node != to);
             path.filter(|&node| is_inside(node) != is_inside(ancestry.parent(node)))
         };
+        // Nearly always the target lies beyond the first exit towards the root, which is quick to check.
+        let is_beyond = |&node: &u32| {
+            ancestry.climb_while(target, |above| ancestry.depth(above) >= ancestry.depth(node)) != node
+        };
+        if let Some(arc) =
+            exit(summit, self.node_count() as u32 - 1).next().filter(is_beyond).filter(|_| !is_inside(target))
+        {
+            return Some(Contour { arc: ArcId(arc), level });
+        }
+        let turn = ancestry.common_ancestor(summit, target);
         let far_turn = || ancestry.common_ancestor(summit, far_end);
         let arc = (exit(summit, turn).next())
             .or_else(|| exit(target, turn).last())

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::basins::{Basins, Slab};
+use super::bits::{bits_where, set_bits};
 use super::peaks::{PeakId, Peaks};
 use crate::field::{Grid, raise_to};
 
@@ -61,34 +62,85 @@ fn tally_slab(
     slab: &Slab,
     joins_first_at: &[f32],
 ) -> Vec<(PeakId, Tally)> {
-    const RUN: usize = 1024;
-    let sign = peaks.side().sign();
-    let far_end = peaks.signed_saddles[0];
-    let basin_peaks: Vec<PeakId> =
-        slab.destinations.iter().map(|end| peaks.of_extremum[end.extremum as usize]).collect();
-    let limits: Vec<f32> = basin_peaks.iter().map(|peak| joins_first_at[peak.index()]).collect();
+    let (sign, far_end) = (peaks.side().sign(), peaks.signed_saddles[0]);
+    let mut nearby = NearbyPeaks::default();
+    let places: Vec<u32> = slab
+        .destinations
+        .iter()
+        .map(|end| nearby.place(peaks, peaks.of_extremum[end.extremum as usize]))
+        .collect();
+    let limits_by_place: Vec<f32> =
+        nearby.peaks.iter().map(|entry| joins_first_at[entry.peak.index()]).collect();
+    let limits: Vec<f32> = places.iter().map(|&place| limits_by_place[place as usize]).collect();
 
+    // The first peak is given every sample, and then gives back those that belong to another.
     let mut first = Tally::default();
-    let mut tallies = FxHashMap::<PeakId, Tally>::default();
     let values = &grid.values()[slab.first_sample..][..slab.labels.len()];
-    let mut others = [(0, 0.0); RUN];
-    for (labels, values) in slab.labels.chunks(RUN).zip(values.chunks(RUN)) {
-        let mut count = 0;
-        for (&label, &value) in labels.iter().zip(values) {
-            let value = sign * raise_to(floor, value);
-            let is_other = value > limits[label as usize];
-            others[count % RUN] = (label, value);
-            count += usize::from(is_other);
-            let is_first = !is_other & (value > far_end);
-            first.samples += u64::from(is_first);
-            first.excess += (f64::from(value) - f64::from(far_end)) * f64::from(u8::from(is_first));
+    for (labels, values) in slab.labels.chunks(64).zip(values.chunks(64)) {
+        let (mut signed, mut is_other) = ([far_end; 64], [false; 64]);
+        signed.iter_mut().zip(values).for_each(|(signed, &value)| *signed = sign * raise_to(floor, value));
+        for ((is_other, &label), &value) in is_other.iter_mut().zip(labels).zip(&signed) {
+            *is_other = value > limits[label as usize];
         }
-        for &(label, value) in &others[..count] {
-            let peak = peaks.holder(basin_peaks[label as usize], value);
-            let tally = tallies.entry(peak).or_default();
-            tally.samples += 1;
-            tally.excess += f64::from(value) - f64::from(peaks.signed_saddles[peak.index()]);
+        let mut sums = [0.0; 8];
+        for eight in signed.as_chunks::<8>().0 {
+            (0..8).for_each(|lane| sums[lane] += f64::from(eight[lane]) - f64::from(far_end));
+        }
+        first.excess += sums.iter().sum::<f64>();
+        first.samples += signed.iter().filter(|&&value| value > far_end).count() as u64;
+        for at in set_bits(bits_where(&is_other, |is_other| is_other), 0) {
+            first.samples -= 1;
+            first.excess -= f64::from(signed[at]) - f64::from(far_end);
+            nearby.add(peaks, places[labels[at] as usize], signed[at]);
         }
     }
-    tallies.into_iter().chain([(PeakId::FIRST, first)]).collect()
+    let tallies = nearby.peaks.into_iter().map(|entry| (entry.peak, entry.tally));
+    tallies.filter(|(_, tally)| tally.samples > 0).chain([(PeakId::FIRST, first)]).collect()
+}
+
+/// A copy of the part of the hierarchy that one slab needs, small enough to stay in cache.
+#[derive(Default)]
+struct NearbyPeaks {
+    peaks: Vec<Nearby>,
+    places: FxHashMap<PeakId, u32>,
+}
+
+struct Nearby {
+    peak: PeakId,
+    signed_saddle: f32,
+    /// The place of its parent, once that has been needed.
+    parent: Option<u32>,
+    tally: Tally,
+}
+
+impl NearbyPeaks {
+    fn place(&mut self, peaks: &Peaks, peak: PeakId) -> u32 {
+        *self.places.entry(peak).or_insert_with(|| {
+            let signed_saddle = peaks.signed_saddles[peak.index()];
+            self.peaks.push(Nearby { peak, signed_saddle, parent: None, tally: Tally::default() });
+            self.peaks.len() as u32 - 1
+        })
+    }
+
+    /// Counts a sample for the innermost peak that holds it, starting from that of its basin.
+    #[inline]
+    fn add(&mut self, peaks: &Peaks, mut place: u32, value: f32) {
+        /// A longer climb is made in the whole hierarchy, which can skip.
+        const MOST_STEPS: usize = 12;
+        for step in 0..=MOST_STEPS {
+            let Nearby { peak, signed_saddle, parent, .. } = self.peaks[place as usize];
+            place = match parent {
+                _ if signed_saddle < value => break,
+                _ if step == MOST_STEPS => self.place(peaks, peaks.holder(peak, value)),
+                Some(parent) => parent,
+                None => {
+                    let parent = self.place(peaks, peaks.parent(peak).unwrap_or(peak));
+                    *self.peaks[place as usize].parent.insert(parent)
+                }
+            };
+        }
+        let entry = &mut self.peaks[place as usize];
+        entry.tally.samples += 1;
+        entry.tally.excess += f64::from(value) - f64::from(entry.signed_saddle);
+    }
 }

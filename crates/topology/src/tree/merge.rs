@@ -95,11 +95,15 @@ fn augment(
         .map(|&site| critical.next_if(|own| own.0 == site).map_or(Role::Regular(NONE), |own| own.1))
         .collect();
     drop(critical);
-    roles.par_iter_mut().zip(sites).with_min_len(1024).for_each(|(role, &site)| {
-        if let Role::Regular(extremum) = role {
-            *extremum = reach(site, sweep.side);
-        }
-    });
+    // Walks from neighbouring sites share their cache lines, which those from successive values do not.
+    let regular = (0_u32..).zip(sites).filter(|&(node, _)| matches!(roles[node as usize], Role::Regular(_)));
+    let mut walks: Vec<(Site, u32, u32)> = regular.map(|(node, &site)| (site, node, NONE)).collect();
+    walks.par_sort_unstable_by_key(|walk| walk.0.anchor() >> 14);
+    walks
+        .par_iter_mut()
+        .with_min_len(1024)
+        .for_each(|(site, _, extremum)| *extremum = reach(*site, sweep.side));
+    walks.into_iter().for_each(|(_, node, extremum)| roles[node as usize] = Role::Regular(extremum));
 
     let mut tree = vec![Links { parent: NONE, children: 0, child_count: 0 }; sites.len()];
     let mut extremum_nodes = vec![NONE; sweep.extrema.len()];

@@ -12,6 +12,7 @@
 
 mod ancestry;
 mod basins;
+mod bits;
 mod build;
 mod classify;
 mod contour_tree;

@@ -44,7 +44,8 @@ impl Ascent {
         };
         let by_slab = basins.slabs.par_iter().map(|slab| {
             progress.check()?;
-            let links = finder.find(slab.first_sample..slab.first_sample + slab.labels.len());
+            let mut links = Vec::new();
+            finder.find(slab.first_sample..slab.first_sample + slab.labels.len(), &mut links);
             Ok(links.iter().map(|link| pass(link.site)).collect())
         });
         let mut passes = by_slab.collect::<Result<Vec<Vec<Pass>>, _>>()?.concat();

@@ -15,10 +15,12 @@ impl ContourTree {
             return None;
         }
         let top = self.site(self.ends(contour.arc)[0].0);
+        // A summit has only one arc.
+        let is_summit = top.face().is_none() && self.flow.direction(top.anchor(), Side::High).is_none();
         self.first_steps_down(top)
             .into_iter()
             .filter_map(|(sample, direction)| self.descend(grid, sample, direction, contour.level))
-            .find(|&crossing| self.contour_through(crossing) == Some(contour))
+            .find(|&crossing| is_summit || self.contour_through(crossing) == Some(contour))
     }
 
     /// Edges from a sample at least as high as a site that may lead into its arcs below.

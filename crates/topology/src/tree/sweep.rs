@@ -83,7 +83,7 @@ impl Pieces {
 
 /// Drops the links that earlier ones among them make redundant, which most are.
 ///
-/// Each slab does this alone, so the one serial sweep sees little more than a spanning forest.
+/// Each tile does this alone, so the one serial sweep sees little more than a spanning forest.
 pub(super) fn thin_out(links: &[Link], side: Side) -> Vec<Link> {
     let flip = if side == Side::High { u64::MAX } else { 0 };
     let mut order: Vec<u64> =
@@ -98,10 +98,12 @@ pub(super) fn thin_out(links: &[Link], side: Side) -> Vec<Link> {
     }
 
     let mut numbers = LocalNumbers::new(links);
-    let mut pieces = Pieces::new(0);
-    let mut kept = Vec::new();
-    for link in order.into_iter().map(link_at) {
-        let ends = link.ends.map(|end| numbers.of(end, &mut pieces));
+    let local: Vec<[u32; 2]> =
+        links.iter().map(|link| [numbers.of(link.ends[0]), numbers.of(link.ends[1])]).collect();
+    let mut pieces = Pieces::new(numbers.count as usize);
+    let mut kept = Vec::with_capacity(numbers.count as usize);
+    for entry in order {
+        let (link, ends) = (link_at(entry), local[entry as u32 as usize]);
         if !matches!(pieces.offer(ends, link.shift, |first, second| first < second), Outcome::Nothing) {
             kept.push(*link);
         }
@@ -109,36 +111,41 @@ pub(super) fn thin_out(links: &[Link], side: Side) -> Vec<Link> {
     kept
 }
 
-/// Dense numbers for the extrema that one slab's links reach.
+/// Dense numbers for the extrema that one tile's links reach.
 struct LocalNumbers {
     /// Most of them are close together, so a table covers those.
     first: u32,
     table: Vec<u32>,
     others: FxHashMap<u32, u32>,
+    count: u32,
 }
 
 impl LocalNumbers {
     const UNSEEN: u32 = u32::MAX;
 
     fn new(links: &[Link]) -> Self {
-        let middle = links.get(links.len() / 2).map_or(0, |link| link.ends[0]);
+        // The links come in the order of their samples, and so do the numbers of extrema.
+        let end_at =
+            |twentieths: usize| links.get(links.len() * twentieths / 20).map_or(0, |link| link.ends[0]);
+        let (first, last) = (end_at(1).min(end_at(3)), end_at(17).max(end_at(19)));
+        let span = last.saturating_sub(first).min(8 * links.len() as u32);
         Self {
-            first: middle.saturating_sub(links.len() as u32 / 2),
-            table: vec![Self::UNSEEN; links.len()],
+            first: first.saturating_sub(span / 4),
+            table: vec![Self::UNSEEN; span as usize * 3 / 2],
             others: FxHashMap::default(),
+            count: 0,
         }
     }
 
-    #[inline]
-    fn of(&mut self, extremum: u32, pieces: &mut Pieces) -> u32 {
+    #[inline(always)]
+    fn of(&mut self, extremum: u32) -> u32 {
         let number = match self.table.get_mut(extremum.wrapping_sub(self.first) as usize) {
             Some(number) => number,
             None => self.others.entry(extremum).or_insert(Self::UNSEEN),
         };
-        if *number == Self::UNSEEN {
-            *number = pieces.members.len() as u32;
-            pieces.members.push(Member { parent: *number, shift: Shift::ZERO });
-        }
+        let is_new = *number == Self::UNSEEN;
+        *number = self.count.min(*number);
+        self.count += u32::from(is_new);
         *number
     }
 }
@@ -179,10 +186,9 @@ pub(super) struct Sweep {
 
 impl Sweep {
     pub fn new(layout: &Layout, side: Side, extrema: Vec<Site>, mut links: Vec<Link>) -> Self {
-        // The stable sort merges the slabs' sorted runs.
         match side {
-            Side::High => links.par_sort_by(|a, b| b.site.cmp(&a.site)),
-            Side::Low => links.par_sort_by(|a, b| a.site.cmp(&b.site)),
+            Side::High => links.par_sort_unstable_by(|a, b| b.site.cmp(&a.site)),
+            Side::Low => links.par_sort_unstable_by(|a, b| a.site.cmp(&b.site)),
         }
         let mut pieces = Pieces::new(extrema.len());
         let mut extents = vec![Extent::Finite; extrema.len()];

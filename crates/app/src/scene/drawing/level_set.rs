@@ -20,7 +20,7 @@ use crate::scene::palette::Colour;
 const BLOCKS_POLLED: usize = 24;
 /// No block has more triangles than about this, so few blocks need no estimate.
 const TRIANGLES_IN_A_FULL_BLOCK: usize = 14_000;
-/// Each is a draw call.
+/// Of blocks in a crystal. Each is a draw call.
 const MOST_COPIES: usize = 20_000;
 
 /// The bits of the level, whether there is wire, the number of halvings, and the block.
@@ -184,11 +184,12 @@ impl Plan<'_> {
         let affordable = self
             .triangles
             .map_or(usize::MAX, |triangles| self.blocks.len() * request.budget / triangles.max(1));
+        let affordable = if self.grid.is_periodic() { affordable.min(MOST_COPIES) } else { affordable };
         let budget = counted(request.budget, "triangle", "triangles");
-        if self.blocks.len() > affordable.min(MOST_COPIES) && self.halvings == 0 {
+        if self.blocks.len() > affordable && self.halvings == 0 {
             let centre = request.within.unwrap_or(request.map.bounds()).centre;
             self.blocks.sort_by_cached_key(|block| block.centre(self.grid).distance(centre).to_bits());
-            self.blocks.truncate(affordable.min(MOST_COPIES));
+            self.blocks.truncate(affordable);
             return Some(format!("Only the nearest part is drawn, to stay within {budget}."));
         }
         let step = 1 << self.halvings;

@@ -29,7 +29,7 @@ use super::jobs::{Request, Same};
 use super::level::counted;
 use super::local::{LocalChoice, LocalContour};
 use super::map_data::MapData;
-use super::morse::{bones, bones_layer, skeleton_for};
+use super::morse::{MOST_BONES, bones, bones_layer, skeleton_for};
 use super::palette;
 use super::selection::Selected;
 use super::settings::{MapId, MapSettings, Scope, Style};
@@ -101,6 +101,8 @@ pub struct Drawing {
     pub locals: Vec<LocalContour>,
     pub legend: Option<Legend>,
     pub notes: Vec<String>,
+    /// Whether the budget made some level coarser or smaller than it is.
+    pub is_reduced: bool,
     cache: BlockCache,
 }
 
@@ -129,7 +131,7 @@ impl Request for DrawRequest {
         if let Some(((analysis, skeleton), least)) =
             self.analysis.as_ref().zip(skeleton).zip(self.settings.skeleton)
             && let Some((layer, legend, is_cut_short)) =
-                bones_layer(&self.map, &bones(analysis, &skeleton, Some(least), self.within))
+                bones_layer(&self.map, &bones(analysis, &skeleton, Some(least), self.within, MOST_BONES + 1))
         {
             layers.push(layer);
             drawing.legend.get_or_insert(legend);
@@ -187,6 +189,14 @@ impl DrawRequest {
             all.extend(contours);
             is_cut_short |= has_more;
         }
+        if let Some(sphere) = self.within.filter(|_| local.scope == Scope::Map) {
+            // Each peak of the cell comes once, as the copy that is nearest to the view.
+            for local in &mut all {
+                let translation = self.map.copy_near(local.summit, sphere.centre) - local.summit;
+                local.summit += translation;
+                local.anchor.position += translation;
+            }
+        }
         (all, is_cut_short)
     }
 }
@@ -206,6 +216,7 @@ impl Artist<'_> {
             LevelSet::new(self.request, level, matches!(look, Look::Wire(_)), self.old_cache, self.progress)?;
         self.drawing.cache.keep(&set);
         self.drawing.notes.extend(set.note.clone());
+        self.drawing.is_reduced |= set.note.is_some();
         Ok(set)
     }
 

@@ -48,12 +48,11 @@ impl Request for ModelRequest {
             neighbours[second as usize].push(first);
         }
         let mut rods = Vec::new();
-        for atom in 0..model.atoms.len() {
+        for (atom, bonded) in neighbours.iter().enumerate() {
             if let Some(file) = self.visible_file_of(atom) {
                 let carbon = CARBONS[file % CARBONS.len()];
                 rods.extend(
-                    self.rods(atom, &neighbours[atom], DAffine3::IDENTITY, carbon)
-                        .map(|rod| rod.with_key(atom as u32)),
+                    self.rods(atom, bonded, DAffine3::IDENTITY, carbon).map(|rod| rod.with_key(atom as u32)),
                 );
             }
         }

@@ -60,7 +60,10 @@ impl Request for SectionRequest {
         let extreme = |pick: fn(f32, f32) -> f32| {
             self.map.in_sigmas(grid.values().iter().copied().reduce(pick).unwrap_or(0.0))
         };
-        let spacing = self.section.spacing.max(0.01);
+        // Too many lines are spread out, by a whole factor so that they stay among those asked for.
+        let asked = self.section.spacing.max(0.01);
+        let spacing = asked
+            * ((extreme(f32::max) - extreme(f32::min)) / asked / (MOST_ISOLINES - 1) as f64).ceil().max(1.0);
         let steps = (extreme(f32::min) / spacing).ceil() as i64..=(extreme(f32::max) / spacing) as i64;
         for level in steps.take(MOST_ISOLINES).map(|step| self.map.at_sigmas(step as f64 * spacing)) {
             progress.check()?;

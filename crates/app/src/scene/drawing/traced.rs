@@ -46,7 +46,9 @@ pub fn layers(
     let primitives = if matches!(look, Look::Wire(_)) { Primitives::WIRE } else { Primitives::SOLID };
     let mut traced = Traced::default();
     for side in SIDES {
-        let own: Vec<Item> = items.iter().copied().filter(|item| item.spot.side == side).collect();
+        let mut own: Vec<Item> = items.iter().copied().filter(|item| item.spot.side == side).collect();
+        // Neighbours share cache lines, and a compact shape can be culled.
+        own.sort_by_key(|item| item.anchor.crossing.high_sample());
         let batches = own.par_chunks(CONTOURS_IN_A_SHAPE).map(|items| {
             progress.check()?;
             let mut batch = Batch::default();

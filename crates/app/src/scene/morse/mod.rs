@@ -9,7 +9,7 @@ use rhotree_topology::{Cancelled, Progress, Sphere};
 use serde::{Deserialize, Serialize};
 
 pub use drawing::MorseDrawRequest;
-pub use skeleton::{RidgesRequest, basin_at, bone_meshes, bones, bones_layer, skeleton_for};
+pub use skeleton::{MOST_BONES, RidgesRequest, basin_at, bone_meshes, bones, bones_layer, skeleton_for};
 
 use super::analysis::Analysis;
 use super::jobs::{Request, Same};

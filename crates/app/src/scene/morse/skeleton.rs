@@ -14,7 +14,7 @@ use crate::scene::map_data::MapData;
 use crate::scene::settings::Dust;
 
 /// The highest saddles are drawn first, up to this many.
-const MOST_BONES: usize = 40_000;
+pub const MOST_BONES: usize = 40_000;
 /// As a share of the grid step.
 const THICKNESS: f64 = 0.2;
 const SIDES_OF_A_TUBE: u32 = 6;
@@ -68,6 +68,7 @@ pub fn bones(
     skeleton: &Skeleton,
     min_height: Option<f32>,
     within: Option<Sphere>,
+    most: usize,
 ) -> Vec<Bone> {
     let map = &analysis.map;
     let mut bonds = skeleton.bonds(min_height);
@@ -91,8 +92,11 @@ pub fn bones(
             .filter(move |at| within.is_none_or(|sphere| at.distance(sphere.centre) <= sphere.radius))
             .map(move |at| at - position)
     };
-    let placed: Vec<(&Bond, DVec3)> =
-        bonds.iter().flat_map(|bond| copies(bond).map(move |translation| (bond, translation))).collect();
+    let placed: Vec<(&Bond, DVec3)> = bonds
+        .iter()
+        .flat_map(|bond| copies(bond).map(move |translation| (bond, translation)))
+        .take(most)
+        .collect();
     let bone = |&(bond, translation): &(&Bond, DVec3)| Bone {
         saddle: bond.saddle,
         points: skeleton.bone(&analysis.tree, bond).into_iter().map(|point| point + translation).collect(),
