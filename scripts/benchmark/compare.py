@@ -203,7 +203,7 @@ def compiled_vtkm() -> Path | None:
             "c++",
             "-std=c++17",
             "-O2",
-            "-w",
+            "-w", "-DVTKMDIY_MPI_AS_LIB",
             *(f"-I{folder}" for folder in folders),
             str(HERE / "vtkm_tree.cpp"),
         ]

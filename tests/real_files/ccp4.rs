@@ -159,7 +159,8 @@ fn missing_samples_hold_the_mean_and_zero_has_no_sign() {
     let values =
         Array3::from_shape_vec([2, 3, 1], vec![f32::NAN, 2.0, -0.0, f32::INFINITY, 4.0, 6.0]).unwrap();
     let file = opened(Ccp4 { values, ..Ccp4::default() }.bytes());
-    let bits: Vec<u32> = file.maps[0].values.iter().map(|value| value.to_bits()).collect();
+    let map = crate::scene::map_data::MapData::new(file.maps[0].clone()).unwrap();
+    let bits: Vec<u32> = map.grid.array().iter().map(|value| value.to_bits()).collect();
     assert_eq!(bits, [3.0, 2.0, 0.0, 3.0, 4.0, 6.0].map(f32::to_bits));
     assert!((file.maps[0].statistics.sigma - 5f64.sqrt()).abs() < 1e-9);
     assert_mentions(&file.warnings, "2 samples");

@@ -2,29 +2,16 @@
 //!
 //! `scripts/bench` runs this beside the peers. Arguments: the map, then optionally one job's name.
 
-use std::hint::black_box;
-use std::time::Instant;
+mod timing;
 
 use glam::{DAffine3, DVec3};
 use ndarray::{Array3, ShapeBuilder};
 use rayon::prelude::*;
 use rhotree_topology::{ContourTree, Grid, Measure, Octree, Primitives, Side, Sphere, trace};
+use timing::{median, middle, once};
 
 const LEVEL: f32 = 1.5;
 const SPACING: f64 = 0.6;
-
-/// The median time of a job in seconds, over enough runs to fill about a second.
-fn median<T>(mut job: impl FnMut() -> T) -> f64 {
-    let (begun, mut times) = (Instant::now(), Vec::new());
-    while times.len() < 5 || (begun.elapsed().as_secs_f64() < 1.0 && times.len() < 2000) {
-        let start = Instant::now();
-        let result = black_box(job());
-        times.push(start.elapsed().as_secs_f64());
-        drop(result);
-    }
-    times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
-}
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
@@ -76,9 +63,12 @@ fn contour_figures(grid: &Grid, wanted: impl Fn(&str) -> bool) -> Vec<(&'static 
 
     let centre = DVec3::splat(0.5 * SPACING * grid.shape()[0] as f64);
     let traced = |contour| trace(grid, &tree, contour, Primitives::SOLID);
-    let is_middling =
-        |&contour: &_| traced(contour).is_some_and(|mesh| (850..1000).contains(&mesh.triangle_count()));
-    let middling = tree.contours_at(LEVEL).into_iter().find(is_middling);
+    let middling = || {
+        let is_middling =
+            |&contour: &_| traced(contour).is_some_and(|mesh| (500..1000).contains(&mesh.triangle_count()));
+        let least_of_five = |contour| (0..5).map(|_| once(|| traced(contour))).fold(f64::MAX, f64::min);
+        middle(tree.contours_at(LEVEL).into_iter().filter(is_middling).map(least_of_five).collect())
+    };
     let local = || {
         let survivors = tree.peaks().survivors(Measure::Persistence, 0.0);
         let mut chosen = survivors[..survivors.len().min(2000)].to_vec();
@@ -86,12 +76,14 @@ fn contour_figures(grid: &Grid, wanted: impl Fn(&str) -> bool) -> Vec<(&'static 
         let contours = tree.local_contours(Side::High, &chosen, 0.5);
         contours.par_iter().map(|&(_, contour)| traced(contour)).collect::<Vec<_>>()
     };
+    figures
+        .push(("local_triangles", local().iter().flatten().map(|mesh| mesh.triangle_count() as f64).sum()));
     let jobs: [(&str, &dyn Fn() -> f64); 6] = [
         ("octree", &|| median(|| Octree::new(grid))),
         ("level_set", &|| median(|| labelled(None))),
         ("sphere_15", &|| median(|| labelled(Some(Sphere { centre, radius: 15.0 })))),
         ("sphere_30", &|| median(|| labelled(Some(Sphere { centre, radius: 30.0 })))),
-        ("one_contour", &|| median(|| middling.map(traced))),
+        ("one_contour", &middling),
         ("local_2000", &|| median(local)),
     ];
     figures.extend(jobs.into_iter().filter(|(name, _)| wanted(name)).map(|(name, job)| (name, job())));

@@ -3,9 +3,10 @@
 //!
 //! Arguments: the image, the map, then optionally one job's name.
 
+mod timing;
+
 use std::error::Error;
-use std::hint::black_box;
-use std::time::Instant;
+use timing::median;
 
 use glam::DAffine3;
 use ndarray::{Array2, Array3, ShapeBuilder};
@@ -16,19 +17,6 @@ use rhotree_topology::{ContourTree, Grid, Progress};
 /// Both inputs have a σ of one.
 const PERSISTENCE: f64 = 0.1;
 const BOND_HEIGHT: f32 = 1.0;
-
-/// The median time of a job in seconds, over enough runs to fill about a second.
-fn median<T>(mut job: impl FnMut() -> T) -> f64 {
-    let (begun, mut times) = (Instant::now(), Vec::new());
-    while times.len() < 5 || (begun.elapsed().as_secs_f64() < 1.0 && times.len() < 2000) {
-        let start = Instant::now();
-        let result = black_box(job());
-        times.push(start.elapsed().as_secs_f64());
-        drop(result);
-    }
-    times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
-}
 
 fn read(path: &str) -> std::io::Result<Vec<f32>> {
     Ok(std::fs::read(path)?.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect())

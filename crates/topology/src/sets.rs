@@ -17,6 +17,13 @@ impl Sets {
         at
     }
 
+    /// Puts the set of `absorbed` under the leader of the set of `survivor`.
+    #[inline]
+    pub fn merge(&mut self, absorbed: u32, survivor: u32) {
+        let absorbed = self.find(absorbed);
+        self.0[absorbed as usize] = self.find(survivor);
+    }
+
     /// Both must lead their sets.
     #[inline]
     pub fn absorb(&mut self, survivor: u32, absorbed: u32) {

@@ -25,7 +25,9 @@ impl Spectrum {
     /// Each count of `grid` must be more than twice the largest index, `reach`.
     pub fn new(reach: [usize; 3], grid: [usize; 3]) -> Result<Self, FormatError> {
         let (h_count, k_reach) = (reach[0] + 1, reach[1]);
-        let values = zeroed(h_count * (2 * k_reach + 1) * grid[2])?;
+        let mut values = zeroed(h_count * (2 * k_reach + 1) * grid[2])?;
+        // The coefficients are set by one thread, which would otherwise take all the page faults.
+        values.par_chunks_mut(1 << 16).for_each(|chunk| chunk.fill(Complex32::ZERO));
         Ok(Self { grid, h_count, k_reach, values })
     }
 

@@ -1,5 +1,7 @@
 //! MTZ reflection files: rows of reals, then a header of 80-character records.
 
+use rayon::prelude::*;
+
 use super::error::{FormatError, invalid};
 use super::records::{Column, ColumnKind, Reflections, StoredSymmetry};
 use super::samples::ByteOrder;
@@ -55,7 +57,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Reflections, FormatError> {
             .then_some(index)
             .ok_or_else(|| invalid!("reflection {} has the indices {stored:?}", number + 1))
     });
-    let columns = header.columns.into_iter().enumerate().skip(3).map(|(column, (label, letter))| {
+    let columns = header.columns.into_par_iter().enumerate().skip(3).map(|(column, (label, letter))| {
         let present = |value| {
             if Some(value) == header.missing { f32::NAN } else { value }
         };
@@ -70,11 +72,12 @@ pub(super) fn read(bytes: &[u8]) -> Result<Reflections, FormatError> {
             values: rows().map(|row| present(value(row, column))).collect(),
         }
     });
+    let (indices, columns) = rayon::join(|| indices.collect::<Result<_, _>>(), || columns.collect());
     Ok(Reflections {
         cell: header.cell.ok_or_else(|| invalid!("its header has no cell"))?,
         symmetry: header.symmetry,
-        indices: indices.collect::<Result<_, _>>()?,
-        columns: columns.collect(),
+        indices: indices?,
+        columns,
     })
 }
 

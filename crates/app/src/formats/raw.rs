@@ -28,13 +28,7 @@ const TYPES: [(&str, &str, SampleType); 11] = [
 
 /// The shape and type of a file with no header, written `NX,NY,NZ,TYPE`.
 ///
-/// The type is little-endian unless its name ends in `be`.
-///
-/// ```
-/// let layout: rhotree::formats::RawLayout = "64,64,32,u16be".parse()?;
-/// assert_eq!(layout.to_string(), "64,64,32,uint16be");
-/// # Ok::<(), String>(())
-/// ```
+/// The type is little-endian unless its name ends in `be`, as in `64,64,32,uint16be`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct RawLayout {

@@ -21,8 +21,12 @@ const SAMPLE_NOISE: f32 = 0.5;
 const SAMPLE_DUST: f64 = 0.14;
 
 pub enum Loaded {
-    Files { results: Vec<Result<Contents, Refusal>>, warnings: Vec<String> },
-    Replacement { old: Box<Source>, result: Result<Contents, Refusal> },
+    Files {
+        results: Vec<Result<Contents, Refusal>>,
+        warnings: Vec<String>,
+    },
+    /// The file that is open, and what it has become.
+    Replacement(Box<(Source, Result<Contents, Refusal>)>),
     Scene(Result<Box<Restored>, Unopened>),
 }
 
@@ -66,7 +70,7 @@ pub struct Start {
 
 pub enum Question {
     /// Which columns make the map.
-    Columns { source: Source, choices: ColumnChoices, problem: String },
+    Columns { offer: Box<(Source, ColumnChoices)>, problem: String },
     /// Where a file of a saved scene is now.
     MovedFile { scene: Box<SavedScene>, place: usize },
     /// Whether a scene that has been read may take the place of unsaved work.
@@ -108,7 +112,7 @@ impl Scene {
     pub fn reopen(&mut self, old: Source, options: OpenOptions) {
         let source = Source { path: old.path.clone(), options };
         let name = label("Reading", Path::new(&source.name()));
-        self.load(name, move |_| Loaded::Replacement { old: Box::new(old), result: source.read() });
+        self.load(name, move |_| Loaded::Replacement(Box::new((old, source.read()))));
     }
 
     /// Waits for the files that were asked for, and derives nothing from them yet.
@@ -144,10 +148,10 @@ impl Scene {
                 Poll::Running => return,
                 Poll::Stopped => {}
                 Poll::Done(Loaded::Files { results, warnings }) => self.add_files(results, warnings),
-                Poll::Done(Loaded::Replacement { old, result: Ok(contents) }) => self.replace(&old, contents),
-                Poll::Done(Loaded::Replacement { result: Err(refusal), .. }) => {
-                    self.notify(NoticeKind::Error, refusal.message)
-                }
+                Poll::Done(Loaded::Replacement(replacement)) => match *replacement {
+                    (old, Ok(contents)) => self.replace(&old, contents),
+                    (_, Err(refusal)) => self.notify(NoticeKind::Error, refusal.message),
+                },
                 Poll::Done(Loaded::Scene(Ok(restored))) if self.has_unsaved_work() => {
                     self.questions.push_back(Question::Replace(restored))
                 }
@@ -176,11 +180,7 @@ impl Scene {
                 Ok(contents) => self.add(contents),
                 Err(Refusal { message, choices: None }) => self.notify(NoticeKind::Error, message),
                 Err(Refusal { message, choices: Some(offer) }) => {
-                    self.questions.push_back(Question::Columns {
-                        source: offer.0,
-                        choices: offer.1,
-                        problem: message,
-                    });
+                    self.questions.push_back(Question::Columns { offer, problem: message });
                 }
             }
         }

@@ -183,7 +183,7 @@ impl MapSettings {
             whole: !is_crystal,
             floor: Floor::Automatic,
             dust: Dust::default(),
-            local: Local { fraction: 0.8, min_height: signal, scope: Scope::View },
+            local: Local { fraction: 0.9, min_height: signal, scope: Scope::View },
             shells: Vec::new(),
             near_atoms: None,
             markers: false,

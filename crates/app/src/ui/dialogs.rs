@@ -41,8 +41,8 @@ impl Window {
     pub(super) fn show_dialog(&mut self, context: &Context) {
         match self.scene.questions.pop_front_if(|_| self.dialog.is_none()) {
             Some(Question::Replace(restored)) => self.dialog = Some(Dialog::Replace(Some(restored))),
-            Some(Question::Columns { source, choices, problem }) => {
-                self.dialog = Some(Dialog::columns(source, choices, Some(problem)))
+            Some(Question::Columns { offer, problem }) => {
+                self.dialog = Some(Dialog::columns(offer.0, offer.1, Some(problem)))
             }
             Some(Question::MovedFile { scene, place }) => self.ask_for_path(Purpose::Find { scene, place }),
             None => {}

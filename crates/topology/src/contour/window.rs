@@ -40,6 +40,7 @@ pub(super) fn trace_in_window(
     cube: IVec3,
     edge: u8,
 ) -> Option<Mesh> {
+    warm_cache(grid, cube);
     WORKSPACE.with_borrow_mut(|(tables, buffers)| {
         tables.known_cubes.drain(..).for_each(|cube| tables.states[cube as usize] = UNKNOWN);
         tables.edge_slots.drain(..).for_each(|slot| tables.vertices[slot as usize] = NO_VERTEX);
@@ -54,6 +55,21 @@ pub(super) fn trace_in_window(
         follower.follow(number(UVec3::splat(SIDE / 2)), edge);
         (!follower.cubes.has_overflowed).then(|| follower.finish())
     })
+}
+
+/// Reads the rows round a cube all at once. Following would wait for each from memory in turn.
+fn warm_cache(grid: &Grid, cube: IVec3) {
+    const REACH: i32 = 5;
+    let layout = grid.layout();
+    let [first, last] = [cube - REACH, cube + REACH]
+        .map(|corner| corner.clamp(IVec3::ZERO, layout.extent() - 1).as_usizevec3());
+    let mut bits = 0;
+    for z in first.z..=last.z {
+        for row in (first.y..=last.y).map(|y| y * layout.strides[1] + z * layout.strides[2]) {
+            bits ^= grid.values()[row + first.x].to_bits() ^ grid.values()[row + last.x].to_bits();
+        }
+    }
+    std::hint::black_box(bits);
 }
 
 /// The state of the cube whose first corner is at a grid point.

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use super::complex::corner_before;
 use super::pairing::paths_of;
 use super::points::CriticalPoint;
-use super::sets::Sets;
 use super::{Extraction, NONE};
+use crate::sets::Sets;
 
 /// A region whose flow lines all run from one minimum to one maximum.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,8 +5,8 @@
 
 use super::NONE;
 use super::pairing::{Partners, paths_of};
-use super::sets::Sets;
 use crate::Side;
+use crate::sets::Sets;
 
 /// The order in which the pairs are cancelled to build the hierarchy.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

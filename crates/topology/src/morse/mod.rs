@@ -48,7 +48,6 @@ mod paths;
 mod points;
 mod remesh;
 mod ridge;
-mod sets;
 mod simplified;
 mod smoothing;
 mod solver;

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::sets::Sets;
 use super::surface::SurfaceField;
 use crate::Side;
+use crate::sets::Sets;
 
 /// A saddle and an extremum that can be cancelled.
 #[derive(Clone, Copy, Debug)]

@@ -22,8 +22,31 @@ pub(super) struct Basins {
 pub(super) struct Slab {
     pub first_sample: usize,
     /// For each sample, its entry in `destinations`.
-    pub labels: Vec<u32>,
+    pub labels: Labels,
     pub destinations: Vec<Destination>,
+}
+
+/// Most slabs have few enough destinations for labels of half the size.
+pub(super) enum Labels {
+    Narrow(Vec<u16>),
+    Wide(Vec<u32>),
+}
+
+impl Labels {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Narrow(labels) => labels.len(),
+            Self::Wide(labels) => labels.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, at: usize) -> usize {
+        match self {
+            Self::Narrow(labels) => labels[at].into(),
+            Self::Wide(labels) => labels[at] as usize,
+        }
+    }
 }
 
 impl Basins {
@@ -35,7 +58,9 @@ impl Basins {
         let slab_len = (slice * SLICES_PER_SLAB).min(layout.samples() / 4).max(least).next_power_of_two();
         let (slabs, outlets): (Vec<Slab>, Vec<Vec<u32>>) = (0..layout.samples().div_ceil(slab_len))
             .into_par_iter()
-            .map(|slab| settle(flow, side, slab * slab_len..layout.samples().min((slab + 1) * slab_len)))
+            .map_init(Vec::new, |next, slab| {
+                settle(flow, side, slab * slab_len..layout.samples().min((slab + 1) * slab_len), next)
+            })
             .unzip();
         let mut basins = Self { slab_bits: slab_len.ilog2(), slabs };
         basins.join_outlets(flow, side, &outlets);
@@ -51,7 +76,7 @@ impl Basins {
     #[inline]
     fn entry(&self, sample: usize) -> (usize, usize) {
         let slab = sample >> self.slab_bits;
-        (slab, self.slabs[slab].labels[sample & ((1 << self.slab_bits) - 1)] as usize)
+        (slab, self.slabs[slab].labels.get(sample & ((1 << self.slab_bits) - 1)))
     }
 
     fn join_outlets(&mut self, flow: &Flow, side: Side, outlets: &[Vec<u32>]) {
@@ -78,7 +103,7 @@ impl Basins {
 const UNSETTLED: Destination = Destination { extremum: u32::MAX, shift: Shift::ZERO };
 
 /// Labels a slab's samples, and lists the extremum or outlet that each label stands for.
-fn settle(flow: &Flow, side: Side, samples: std::ops::Range<usize>) -> (Slab, Vec<u32>) {
+fn settle(flow: &Flow, side: Side, samples: std::ops::Range<usize>, next: &mut Vec<u32>) -> (Slab, Vec<u32>) {
     let (first_sample, count) = (samples.start, samples.len() as u32);
     let mut strides = [count; 16];
     for direction in Direction::ALL {
@@ -86,7 +111,8 @@ fn settle(flow: &Flow, side: Side, samples: std::ops::Range<usize>) -> (Slab, Ve
     }
     // Each end gets a slot after the samples that points to itself, so jumping needs no branch.
     let mut ends = Vec::new();
-    let mut next = Vec::with_capacity(samples.len() + samples.len() / 8);
+    next.clear();
+    next.reserve(samples.len() + samples.len() / 8);
     next.extend((0_u32..).zip(flow.codes(samples, side)).map(|(at, code)| {
         let target = at.wrapping_add(strides[usize::from(code & 15)]);
         if target < count {
@@ -96,16 +122,18 @@ fn settle(flow: &Flow, side: Side, samples: std::ops::Range<usize>) -> (Slab, Ve
         count + ends.len() as u32 - 1
     }));
     next.extend(count..count + ends.len() as u32);
-    jump_to_ends(&mut next, count);
-    next.truncate(count as usize);
-    next.shrink_to_fit();
-    next.iter_mut().for_each(|label| *label -= count);
+    jump_to_ends(next, count);
+    let labels = next[..count as usize].iter().map(|label| label - count);
+    let labels = match u16::try_from(ends.len()) {
+        Ok(_) => Labels::Narrow(labels.map(|label| label as u16).collect()),
+        Err(_) => Labels::Wide(labels.collect()),
+    };
 
     let destination = |&end: &u32| match flow.next(end as usize, side) {
         Some(_) => UNSETTLED,
         None => Destination { extremum: flow.extremum_at(end as usize, side), shift: Shift::ZERO },
     };
-    (Slab { first_sample, labels: next, destinations: ends.iter().map(destination).collect() }, ends)
+    (Slab { first_sample, labels, destinations: ends.iter().map(destination).collect() }, ends)
 }
 
 fn jump_to_ends(next: &mut [u32], count: u32) {

@@ -17,7 +17,7 @@ use crate::field::{Grid, Layout, Shift, Site, raise_to};
 use crate::{Cancelled, Progress};
 
 /// Above this many samples the two sides take turns, so that only one set of basins is in memory.
-const SIDE_BY_SIDE_LIMIT: usize = 1 << 23;
+const SIDE_BY_SIDE_LIMIT: usize = 1 << 26;
 
 /// How to build a [`ContourTree`].
 #[derive(Clone, Debug, Default)]
@@ -148,7 +148,7 @@ impl Stages<'_> {
 /// Compact regions of whole rows, whose links fit in cache. Each is a range of samples in each slice.
 fn tiles(layout: &Layout) -> Vec<Vec<Range<usize>>> {
     // Small grids get several tiles too, so that tests take the same paths as real maps.
-    let rows = (layout.samples() / 8).min(1 << 16).div_ceil(layout.size[0]);
+    let rows = (layout.samples() / 8).clamp(1, 1 << 16).div_ceil(layout.size[0]);
     let slices = rows.isqrt().min(layout.size[2]);
     let [_, row, slice] = layout.strides;
     let tile = |first: usize, z: usize| {

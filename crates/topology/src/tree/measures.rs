@@ -76,11 +76,11 @@ fn tally_slab(
     // The first peak is given every sample, and then gives back those that belong to another.
     let mut first = Tally::default();
     let values = &grid.values()[slab.first_sample..][..slab.labels.len()];
-    for (labels, values) in slab.labels.chunks(64).zip(values.chunks(64)) {
+    for (start, values) in (0..).step_by(64).zip(values.chunks(64)) {
         let (mut signed, mut is_other) = ([far_end; 64], [false; 64]);
         signed.iter_mut().zip(values).for_each(|(signed, &value)| *signed = sign * raise_to(floor, value));
-        for ((is_other, &label), &value) in is_other.iter_mut().zip(labels).zip(&signed) {
-            *is_other = value > limits[label as usize];
+        for (at, (is_other, &value)) in is_other.iter_mut().zip(&signed).take(values.len()).enumerate() {
+            *is_other = value > limits[slab.labels.get(start + at)];
         }
         let mut sums = [0.0; 8];
         for eight in signed.as_chunks::<8>().0 {
@@ -91,7 +91,7 @@ fn tally_slab(
         for at in set_bits(bits_where(&is_other, |is_other| is_other), 0) {
             first.samples -= 1;
             first.excess -= f64::from(signed[at]) - f64::from(far_end);
-            nearby.add(peaks, places[labels[at] as usize], signed[at]);
+            nearby.add(peaks, places[slab.labels.get(start + at)], signed[at]);
         }
     }
     let tallies = nearby.peaks.into_iter().map(|entry| (entry.peak, entry.tally));

@@ -6,6 +6,7 @@ use super::Side;
 use super::ancestry::Ancestry;
 use super::sweep::Sweep;
 use crate::field::Site;
+use crate::sets::Sets;
 
 /// The contour tree, rooted at its lowest node.
 #[derive(Debug)]
@@ -108,7 +109,7 @@ fn augment(
     let mut tree = vec![Links { parent: NONE, children: 0, child_count: 0 }; sites.len()];
     let mut extremum_nodes = vec![NONE; sweep.extrema.len()];
     let mut latest_nodes = extremum_nodes.clone();
-    let mut leaders: Vec<u32> = (0..sweep.extrema.len() as u32).collect();
+    let mut leaders = Sets::new(sweep.extrema.len());
     for turn in 0..sites.len() {
         let node = if sweep.side == Side::High { turn } else { sites.len() - 1 - turn };
         let mut extend = |leader: u32| {
@@ -126,26 +127,14 @@ fn augment(
             }
             Role::Join(join) => {
                 let join = &sweep.joins[join as usize];
-                leaders[join.absorbed as usize] = join.survivor;
+                leaders.merge(join.absorbed, join.survivor);
                 extend(join.survivor);
                 extend(join.absorbed);
             }
-            Role::Regular(extremum) => extend(find_leader(&mut leaders, extremum)),
+            Role::Regular(extremum) => extend(leaders.find(extremum)),
         }
     }
     (tree, extremum_nodes)
-}
-
-fn find_leader(leaders: &mut [u32], mut at: u32) -> u32 {
-    loop {
-        let parent = leaders[at as usize];
-        let grandparent = leaders[parent as usize];
-        if parent == grandparent {
-            return parent;
-        }
-        leaders[at as usize] = grandparent;
-        at = grandparent;
-    }
 }
 
 /// The arcs as (leaf, neighbour), in the order of pruning. The lowest node is never pruned.

@@ -109,3 +109,14 @@ fn a_cancelled_build_stops() {
     let grid = Grid::new(Array3::zeros((4, 4, 4))).unwrap();
     assert!(ContourTree::with_options(&grid, &TreeOptions::default().progress(progress)).is_err());
 }
+
+#[test]
+fn a_slab_with_more_basins_than_short_labels_can_name() {
+    let chequer =
+        |(x, y): (usize, usize)| if (x + y) % 2 == 0 { 1.0 + ((7 * x + 13 * y) % 5) as f32 } else { 0.0 };
+    let grid = Grid::new(Array2::from_shape_fn((20_000, 60), chequer)).unwrap();
+    let tree = ContourTree::new(&grid);
+    assert_eq!(tree.contours_at(0.9 + 3.0).len(), grid.values().iter().filter(|&&value| value > 3.9).count());
+    let last = tree.peaks().iter().last().unwrap().1;
+    assert_eq!(last.measure(Measure::Volume), 1.0);
+}

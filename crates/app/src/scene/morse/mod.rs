@@ -253,7 +253,7 @@ impl Scene {
     /// Starts on the complex of a surface, and clears away the contours that would hide it.
     pub fn analyse(&mut self, values: MapId, domain: Domain) {
         let Some(sigma) = self.state.map(values).map(|entry| entry.data.sigma()) else { return };
-        let relief = if matches!(domain, Domain::Plane { .. }) { 0.12 } else { 0.0 };
+        let relief = if matches!(domain, Domain::Plane { .. }) { 0.06 } else { 0.0 };
         let (threshold, detail) = (if relief > 0.0 { 0.2 * sigma } else { 0.0 }, Detail::Even);
         self.state.extras.morse = Some(MorseSettings {
             values,

@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 use super::polygons::{Cuts, Strip};
 use super::rim::Rim;
 use crate::morse::points::{Knot, SurfacePoint};
-use crate::morse::sets::Sets;
 use crate::morse::solver::Springs;
 use crate::morse::surface::SurfaceField;
+use crate::sets::Sets;
 
 /// The limits of a cotangent weight, which obtuse and thin triangles would exceed.
 const WEIGHTS: [f64; 2] = [1e-2, 1e3];

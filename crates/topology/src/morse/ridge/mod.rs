@@ -8,8 +8,8 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3, IVec3};
 use rayon::prelude::*;
 
-use super::sets::Sets;
 use crate::field::Layout;
+use crate::sets::Sets;
 use crate::tree::Ascent;
 use crate::{Cancelled, ContourTree, Grid, Progress};
 pub use skeleton::{Bond, Skeleton};

@@ -1,21 +1,24 @@
 //! What the scene can be written out as. Each export runs in the background on a snapshot.
 
+mod meshes;
+mod tables;
+
 use std::path::{Path, PathBuf};
 
-use rhotree_topology::{Measure, Progress, Side};
+use rhotree_topology::{Measure, Progress};
 
 use super::Scene;
-use super::analysis::Analysis;
 use super::atoms::Placed;
-use super::blobs::Blob;
-use super::drawing::{DrawRequest, Painter};
+use super::drawing::DrawRequest;
 use super::jobs::Request;
+use super::mask;
 use super::morse::{Complex, MOST_BONES, bone_meshes, bones};
 use super::peak_table::TableRequest;
 use super::spots::Spot;
 use super::tree_export::{TreeDocument, write_svg};
-use super::{mask, surfaces};
-use crate::formats::export::{self, Field, Marker, Mesh, write_whole};
+use crate::formats::export::{self, Marker, Mesh, write_whole};
+use meshes::{meshes_of, near_chosen_atoms};
+use tables::{write_blob_table, write_peak_table};
 
 /// The longest side of an image, and the most pixels in one.
 pub const MOST_PIXELS_A_SIDE: u32 = 32_768;
@@ -200,29 +203,7 @@ impl Scene {
             Export::BlobTable => {
                 let (request, blobs) = self.blobs().ok_or("The Blobs tab must be showing its list.")?;
                 let (request, blobs) = (request.clone(), blobs.clone());
-                Box::new(move |path| {
-                    let row = |blob: &Blob| {
-                        let numbers = [
-                            blob.height.into(),
-                            request.map.in_sigmas(blob.height),
-                            blob.volume,
-                            blob.integral,
-                        ];
-                        table_row(blob.centre, &numbers, Some(&request.atoms))
-                    };
-                    let header = [
-                        "x",
-                        "y",
-                        "z",
-                        "height",
-                        "height_sigma",
-                        "volume",
-                        "integral",
-                        "nearest_atom",
-                        "distance",
-                    ];
-                    described(export::write_csv(path, &header, blobs.iter().map(row)))
-                })
+                Box::new(move |path| write_blob_table(path, &request, &blobs))
             }
             Export::MaskedMap if spots.is_empty() => {
                 return Err("Select the density to export first.".to_owned());
@@ -270,134 +251,4 @@ impl Scene {
             described(write_whole(path, |writer| write_svg(writer, &analysis, &layout, &levels, &dots)))
         }))
     }
-}
-
-fn write_peak_table(path: &Path, table: &TableRequest) -> Result<(), String> {
-    let row = |id| {
-        let (peak, placed) = table.row(id);
-        let [persistence, volume, integral] =
-            [Measure::Persistence, Measure::Volume, Measure::Integral].map(|measure| peak.measure(measure));
-        let numbers = [
-            peak.height().into(),
-            table.analysis.map.in_sigmas(peak.height()),
-            peak.saddle().into(),
-            persistence,
-            volume,
-            integral,
-        ];
-        table_row(placed, &numbers, table.atoms.as_deref())
-    };
-    let header = [
-        "x",
-        "y",
-        "z",
-        "height",
-        "height_sigma",
-        "saddle",
-        "persistence",
-        "volume",
-        "integral",
-        "nearest_atom",
-        "distance",
-    ];
-    let rows = described(table.run(None, &Progress::default()))?;
-    described(export::write_csv(path, &header, rows.into_iter().map(row)))
-}
-
-fn table_row(placed: Placed, numbers: &[f64], atoms: Option<&super::atoms::Atoms>) -> Vec<Field> {
-    let nearest = atoms
-        .zip(placed.nearest)
-        .map(|(atoms, copy)| [Field::Text(atoms.model.label(copy.atom)), Field::Number(copy.distance)]);
-    let numbers = placed.position.to_array().into_iter().chain(numbers.iter().copied()).map(Field::Number);
-    numbers.chain(nearest.unwrap_or([Field::Empty, Field::Empty])).collect()
-}
-
-/// The contours at `spots`, or if there are none, all that the request draws.
-fn meshes_of(request: &DrawRequest, spots: &[Spot]) -> Vec<Mesh> {
-    let Some(analysis) = request.analysis.as_deref() else { return Vec::new() };
-    let (map, settings, painter) = (&request.map, &request.settings, Painter::new(request));
-    let single = |analysis: &Analysis, spot: Spot, name: String, colour| {
-        Some(surfaces::through(analysis, spot.anchor(map)?, request.within)?.to_mesh(
-            name,
-            colour,
-            spot.side == Side::Low,
-        ))
-    };
-    let pinned = settings
-        .pins
-        .iter()
-        .filter(|pin| pin.visible)
-        .flat_map(|pin| pin.spots().map(move |spot| (spot, pin)));
-    let pinned: Vec<_> = pinned.collect();
-    if !spots.is_empty() {
-        let named = |(number, &spot): (usize, &Spot)| match pinned.iter().find(|(other, _)| *other == spot) {
-            Some((_, pin)) => single(analysis, spot, pin.name.clone(), pin.colour),
-            None => single(
-                analysis,
-                spot,
-                format!("Contour {}", number + 1),
-                settings.colours[spot.side as usize],
-            ),
-        };
-        return spots.iter().enumerate().filter_map(named).collect();
-    }
-
-    let mut meshes: Vec<Mesh> = pinned
-        .into_iter()
-        .filter_map(|(spot, pin)| single(analysis, spot, pin.name.clone(), pin.colour))
-        .collect();
-    if settings.mode.shows_local() {
-        meshes.extend(request.local_contours(analysis).0.iter().filter_map(|local| {
-            single(
-                analysis,
-                local.anchor.spot(local.side),
-                format!("Peak {}", local.peak.0 + 1),
-                painter.local_colour(local)?,
-            )
-        }));
-    }
-    let levels = settings.mode.shows_level().then_some(&settings.level).into_iter().chain(&settings.shells);
-    for (side, level) in
-        levels.flat_map(|&level| map.sides().iter().map(move |&side| (side, map.mirrored(side, level))))
-    {
-        let colour = |label: rhotree_topology::Label| painter.colour(side, level, Some(label.into()));
-        meshes.extend(
-            surfaces::at_level(analysis, level, request.within, |label| colour(label).is_some())
-                .iter()
-                .filter_map(|welded| {
-                    Some(welded.to_mesh(
-                        format!("{} arc {}", map.name, welded.contour.arc.0),
-                        colour(welded.label)?,
-                        side == Side::Low,
-                    ))
-                }),
-        );
-    }
-    meshes
-}
-
-/// Cuts away what "Only near atoms" hides in the view.
-fn near_chosen_atoms(request: &DrawRequest, mut meshes: Vec<Mesh>) -> Vec<Mesh> {
-    let near = request.settings.near_atoms.as_ref().zip(request.atoms.as_ref());
-    let Some((chosen, reach)) =
-        near.and_then(|(near, atoms)| Some((atoms.choose(&near.residues)?, f64::from(near.distance))))
-    else {
-        return meshes;
-    };
-    for Mesh { positions, normals, triangles, .. } in &mut meshes {
-        let is_near = |at: &[f32; 3]| {
-            chosen.nearest(glam::Vec3::from(*at).as_dvec3()).is_some_and(|copy| copy.distance <= reach)
-        };
-        let kept: Vec<usize> = (0..positions.len()).filter(|&vertex| is_near(&positions[vertex])).collect();
-        let renumber = |vertex: u32| kept.binary_search(&(vertex as usize)).ok().map(|number| number as u32);
-        *triangles = triangles
-            .iter()
-            .filter_map(|&[a, b, c]| Some([renumber(a)?, renumber(b)?, renumber(c)?]))
-            .collect();
-        [positions, normals]
-            .into_iter()
-            .for_each(|list| *list = kept.iter().map(|&vertex| list[vertex]).collect());
-    }
-    meshes.retain(|mesh| !mesh.triangles.is_empty());
-    meshes
 }
