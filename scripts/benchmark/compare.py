@@ -202,8 +202,10 @@ def compiled_vtkm() -> Path | None:
         command = [
             "c++",
             "-std=c++17",
-            "-O2",
-            "-w", "-DVTKMDIY_MPI_AS_LIB",
+            "-O3",
+            "-DNDEBUG",
+            "-w",
+            "-DVTKMDIY_MPI_AS_LIB",
             *(f"-I{folder}" for folder in folders),
             str(HERE / "vtkm_tree.cpp"),
         ]

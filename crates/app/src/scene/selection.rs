@@ -192,8 +192,11 @@ impl Scene {
         let joins = nearby
             .filter(|&(other, _)| is_modelled(other))
             .filter_map(|(other, _)| peaks.joining(peak, other));
-        let parting = joins.map(|joining| sign * peaks[joining].saddle()).fold(f32::MIN, f32::max);
-        if parting >= sign * level && parting < (sign * level).midpoint(sign * blob.height) {
+        let highest = (sign * level).midpoint(sign * blob.height);
+        let partings = joins
+            .map(|joining| sign * peaks[joining].saddle())
+            .filter(|saddle| (sign * level..highest).contains(saddle));
+        if let Some(parting) = partings.reduce(f32::max) {
             level = sign * (parting + 0.01 * entry.data.sigma() as f32);
         }
         let spot = Spot::round_peak(analysis, side, peak, summit, level);

@@ -123,10 +123,13 @@ fn settle(flow: &Flow, side: Side, samples: std::ops::Range<usize>, next: &mut V
     }));
     next.extend(count..count + ends.len() as u32);
     jump_to_ends(next, count);
-    let labels = next[..count as usize].iter().map(|label| label - count);
-    let labels = match u16::try_from(ends.len()) {
-        Ok(_) => Labels::Narrow(labels.map(|label| label as u16).collect()),
-        Err(_) => Labels::Wide(labels.collect()),
+    next.truncate(count as usize);
+    let labels = if u16::try_from(ends.len()).is_ok() {
+        Labels::Narrow(next.iter().map(|label| (label - count) as u16).collect())
+    } else {
+        next.iter_mut().for_each(|label| *label -= count);
+        next.shrink_to_fit();
+        Labels::Wide(std::mem::take(next))
     };
 
     let destination = |&end: &u32| match flow.next(end as usize, side) {

@@ -1,6 +1,7 @@
 //! Runs the stages that lead from a grid to its contour tree.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -56,15 +57,16 @@ impl ContourTree {
         let flow = Flow::new(*grid.layout(), steps);
         progress.advance(80)?;
 
-        let stages = Stages { grid, floor, higher: &higher, flow: &flow, progress };
-        let [(high, peaks), (low, pits)] = stages.on_both_sides(|side| stages.sweep_and_measure(side))?;
+        // Each side lets go of the masks once it has its links, so they are gone before memory peaks.
+        let stages = Stages { grid, floor, flow: &flow, progress };
+        let [(high, peaks), (low, pits)] =
+            stages.on_both_sides(higher, |side, higher| stages.sweep_and_measure(side, higher))?;
         let mut sweeps = [high, low];
         let cut = Cut::find(&flow, &sweeps);
         if cut.is_some() {
-            sweeps =
-                stages.on_both_sides(|side| stages.sweep(side, &Basins::new(&flow, side), cut.as_ref()))?;
+            let sweep = |side, higher| stages.sweep(side, higher, &Basins::new(&flow, side), cut.as_ref());
+            sweeps = stages.on_both_sides(classify(grid, floor).higher, sweep)?;
         }
-        drop(higher);
 
         let merged = merge(sweeps, |site, side| match &cut {
             Some(cut) => cut.reach(&flow, site, side, false),
@@ -75,10 +77,12 @@ impl ContourTree {
     }
 }
 
+/// Which neighbours of each sample are higher.
+type Masks = Arc<Vec<u8>>;
+
 struct Stages<'a> {
     grid: &'a Grid,
     floor: f32,
-    higher: &'a [u8],
     flow: &'a Flow,
     progress: &'a Progress,
 }
@@ -86,17 +90,21 @@ struct Stages<'a> {
 impl Stages<'_> {
     fn on_both_sides<T: Send>(
         &self,
-        work: impl Fn(Side) -> Result<T, Cancelled> + Sync,
+        higher: Vec<u8>,
+        work: impl Fn(Side, Masks) -> Result<T, Cancelled> + Sync,
     ) -> Result<[T; 2], Cancelled> {
+        let first = Arc::new(higher);
+        let second = Arc::clone(&first);
+        let (high, low) = (|| work(Side::High, first), || work(Side::Low, second));
         let (high, low) = if self.grid.values().len() <= SIDE_BY_SIDE_LIMIT {
-            rayon::join(|| work(Side::High), || work(Side::Low))
+            rayon::join(high, low)
         } else {
-            (work(Side::High), work(Side::Low))
+            (high(), low())
         };
         Ok([high?, low?])
     }
 
-    fn sweep_and_measure(&self, side: Side) -> Result<(Sweep, Peaks), Cancelled> {
+    fn sweep_and_measure(&self, side: Side, higher: Masks) -> Result<(Sweep, Peaks), Cancelled> {
         self.progress.check()?;
         let basins = Basins::new(self.flow, side);
         self.progress.advance(70)?;
@@ -104,7 +112,7 @@ impl Stages<'_> {
             let opposites = self.extrema(side.opposite());
             if side == Side::High { opposites.min() } else { opposites.max() }
         };
-        let (sweep, far_end) = rayon::join(|| self.sweep(side, &basins, None), far_end);
+        let (sweep, far_end) = rayon::join(|| self.sweep(side, higher, &basins, None), far_end);
         let sweep = sweep?;
         self.progress.advance(200)?;
         let mut peaks = Peaks::new(&sweep, far_end.expect("every grid has a minimum and a maximum"));
@@ -113,8 +121,14 @@ impl Stages<'_> {
         Ok((sweep, peaks))
     }
 
-    fn sweep(&self, side: Side, basins: &Basins, cut: Option<&Cut>) -> Result<Sweep, Cancelled> {
-        let finder = LinkFinder { grid: self.grid, floor: self.floor, higher: self.higher, basins, side };
+    fn sweep(
+        &self,
+        side: Side,
+        higher: Masks,
+        basins: &Basins,
+        cut: Option<&Cut>,
+    ) -> Result<Sweep, Cancelled> {
+        let finder = LinkFinder { grid: self.grid, floor: self.floor, higher: &higher, basins, side };
         let by_tile = tiles(self.grid.layout()).into_par_iter().map_init(Vec::new, |links, tile| {
             self.progress.check()?;
             links.clear();
@@ -128,6 +142,7 @@ impl Stages<'_> {
             Ok(thin_out(links, side))
         });
         let by_tile = by_tile.collect::<Result<Vec<_>, _>>()?;
+        drop(higher);
         let gather = || {
             let mut links = Vec::with_capacity(by_tile.iter().map(Vec::len).sum());
             by_tile.into_iter().for_each(|tile| links.extend(tile));
