@@ -90,7 +90,7 @@ impl<'a> Painter<'a> {
         !self.inner.is_empty() || self.request.settings.mode == Mode::Both
     }
 
-    /// Whether a piece of the main level encloses a contour that has a level of its own.
+    /// Whether a piece of the main level could hide a contour that has a level of its own.
     pub fn hides_inner_contour(&self, side: Side, level: f32, label: Option<PieceLabel>) -> bool {
         let Some((analysis, label)) = self.request.analysis.as_ref().zip(label) else { return false };
         let is_inside = |family: &Family| {
@@ -99,7 +99,9 @@ impl<'a> Painter<'a> {
                 && side.sign() * family.level >= side.sign() * level
                 && peaks.leader_at(family.leader, level) == label.leaders[side as usize]
         };
-        self.request.settings.mode == Mode::Both || self.inner.iter().any(is_inside)
+        // What the user has just gone to must show, whichever piece is in front of it.
+        let is_visiting = self.request.selected.iter().any(|selected| selected.at_own_level().is_some());
+        is_visiting || self.request.settings.mode == Mode::Both || self.inner.iter().any(is_inside)
     }
 
     pub fn legend(&self) -> Option<Legend> {
